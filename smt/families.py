@@ -1,0 +1,75 @@
+"""A class of costs at one size, as finitely many matrices of linear forms."""
+
+from collections.abc import Iterator, Sequence
+from fractions import Fraction
+from functools import cache
+from itertools import combinations, combinations_with_replacement, permutations, product
+from math import comb
+from typing import NamedTuple
+
+from choreproof.properties.classes import CostClass, Pattern
+from choreproof.properties.numbers import INF, Exact, Number, simplest
+from choreproof.smt.linear import Inequality, Linear, Space
+from choreproof.smt.violations import Forms
+
+
+class Family(NamedTuple):
+    """All the instances of one pattern."""
+
+    space: Space
+    costs: Forms
+    premises: list[Inequality]
+
+    def at(self, variables: Sequence[Exact]) -> list[list[Number]]:
+        point = (1, *variables)
+        return [[INF if form is None else simplest(Fraction(form.at(point))) for form in row] for row in self.costs]
+
+
+def space_for(costs: CostClass, n: int, m: int) -> Space:
+    return Space([f"x{k + 1}" for k in range(costs.variable_count(n, m))])
+
+
+def family(costs: CostClass, n: int, pattern: Pattern, space: Space, *, symmetric: bool) -> Family:
+    """With `symmetric`, items that have the same mask are in order of cost."""
+    forms = [
+        [cost if isinstance(cost, Linear) else None if cost == INF else cost * space.one for cost in row]
+        for row in costs.matrix(n, pattern, space.variables)
+    ]
+    premises = [Inequality(variable, costs.positive) for variable in space.variables]
+    for e in range(len(pattern) - 1):
+        if symmetric and pattern[e] == pattern[e + 1]:
+            steps = [left - right for left, right in (row[e : e + 2] for row in forms) if left and right]
+            premises += [Inequality(step, strict=False) for step in steps if step is not space.zero][:1]
+    return Family(space, forms, premises)
+
+
+def patterns(costs: CostClass, n: int, m: int, *, symmetric: bool) -> Iterator[Pattern]:
+    """Candidates, made lazily and cheaply. `is_needed` is the costlier filter, which is left to the workers."""
+    masks = costs.masks(n)
+    return combinations_with_replacement(masks, m) if symmetric else product(masks, repeat=m)
+
+
+def pattern_count(costs: CostClass, n: int, m: int, *, symmetric: bool) -> int:
+    masks = len(costs.masks(n))
+    return comb(max(masks + m - 1, 0), m) if symmetric else int(masks**m)
+
+
+def is_needed(costs: CostClass, n: int, pattern: Pattern, *, symmetric: bool) -> bool:
+    """Under symmetry, drop a pattern that renaming the agents makes greater. Each orbit's greatest always stays."""
+    if not costs.admits(n, pattern):
+        return False
+    masks = list(pattern)
+    return not symmetric or all(
+        sorted((_renamed(mask, order) for mask in masks), reverse=True) <= masks for order in _renamings(n)
+    )
+
+
+@cache
+def _renamings(n: int) -> list[tuple[int, ...]]:
+    if n <= 5:
+        return list(permutations(range(n)))
+    return [tuple({i: j, j: i}.get(k, k) for k in range(n)) for i, j in combinations(range(n), 2)]
+
+
+def _renamed(mask: int, order: tuple[int, ...]) -> int:
+    return sum(1 << new for old, new in enumerate(order) if mask >> old & 1)

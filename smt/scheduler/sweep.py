@@ -1,0 +1,158 @@
+"""Going through the sizes, smallest first, until something is found."""
+
+import heapq
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import closing
+from dataclasses import dataclass, replace
+from functools import partial
+from itertools import islice
+from typing import Any, Generic, NamedTuple, Protocol, TypeVar
+
+from choreproof.properties.classes import CostClass
+from choreproof.properties.errors import InputError, Undecided
+from choreproof.properties.results import Counterexample, Result, Scope, Verdict
+from choreproof.smt.scheduler.cases import run_cases
+from choreproof.smt.scheduler.settings import Run
+
+Goal = TypeVar("Goal", contravariant=True)
+Finding = TypeVar("Finding", covariant=True)
+
+Size = tuple[int, int]
+
+
+@dataclass(frozen=True)
+class Sizes:
+    """Every size up to n × m, from two agents and one item, or with `edge` from one agent and no items."""
+
+    costs: CostClass
+    n: int
+    m: int
+    edge: bool = False
+
+    def __post_init__(self) -> None:
+        for name, value, least in (("n", self.n, 2 - self.edge), ("m", self.m, 1 - self.edge)):
+            if type(value) is not int or value < least:
+                hint = " (the edge sizes add one agent and no items)" if value == least - 1 and not self.edge else ""
+                raise InputError(f"{name} must be a whole number, at least {least}, not {value!r}{hint}")
+
+    def __iter__(self) -> Iterator[Size]:
+        def rank(n: int, m: int) -> tuple[int, int, int]:
+            # A graph's items bound its agents, and the fewest items is what one asks of it.
+            return (m if self.costs.name == "graph" and n <= m + 1 else n * max(m, 1), n, m)
+
+        least_m = 1 - self.edge
+        queue = [rank(2 - self.edge, least_m)]
+        while queue:
+            _, n, m = heapq.heappop(queue)
+            if self.costs.has_size(n, m):
+                yield n, m
+            if m < self.m:
+                heapq.heappush(queue, rank(n, m + 1))
+            if m == least_m and n < self.n:
+                heapq.heappush(queue, rank(n + 1, m))
+
+    def scope(self, **details: Any) -> Scope:
+        return Scope(self.costs.name, self.n, self.m, edge_sizes=self.edge, **details)
+
+
+class Search(Protocol[Goal, Finding]):
+    """A question that splits into cases. The `repr` of a case and of a goal must tell it from every other."""
+
+    @property
+    def identity(self) -> str:
+        """All else that an answer depends on, besides choreproof itself. Saved progress is filed under it."""
+
+    def cases(self, size: Size) -> Iterable[Any]:
+        """Made lazily, each in little time."""
+
+    def count(self, size: Size) -> int | None: ...
+
+    def decide(self, size: Size, case: Any, goal: Goal) -> Finding | None:
+        """Runs in a worker. None means that the case was searched to the end and holds nothing; doubt must raise."""
+
+
+class Position(NamedTuple):
+    size: Size
+    case: int
+
+
+class Sweep(Generic[Goal, Finding]):
+    """A search in progress. After a finding it can go on from the same case with another goal."""
+
+    def __init__(self, search: Search[Goal, Finding], sizes: Sizes, run: Run) -> None:
+        self._search, self._sizes, self._run = search, sizes, run
+        self._position: Position | None = None
+
+    def next_finding(self, goal: Goal) -> Finding | None:
+        """The first finding in the order of the cases, or None at the end. Raises `Undecided` short of that."""
+        work = partial(_decide, self._search, goal)
+        label, total = None, None
+        with closing(run_cases(work, self._cases(self._position), self._run)) as outcomes:
+            for (position, _), findings in outcomes:
+                if findings:
+                    self._position = position
+                    return findings[0]
+                self._position = position._replace(case=position.case + 1)
+                if label != (label := "{} × {}".format(*position.size)):
+                    total = self._search.count(position.size)
+                self._run.watcher.progress(label, position.case + 1, total)
+        return None
+
+    def finished(self) -> tuple[Size, ...]:
+        """The largest sizes up to which everything has been searched."""
+        done: list[Size] = []
+        if self._position:
+            size, case = self._position
+            for earlier in self._sizes:
+                if earlier == size:
+                    break
+                done.append(earlier)
+            if case == self._search.count(size):
+                done.append(size)
+        return tuple(sorted(s for s in done if not any(t != s and t[0] >= s[0] and t[1] >= s[1] for t in done)))
+
+    def _cases(self, start: Position | None) -> Iterator[tuple[Position, Any]]:
+        for size in self._sizes:
+            if start and size != start.size:
+                continue
+            skipped, start = start.case if start else 0, None
+            number = None
+            for number, case in islice(enumerate(self._search.cases(size)), skipped, None):
+                yield Position(size, number), case
+            if number is None and not skipped:
+                raise Undecided("an error in choreproof: no cases were made for {} × {}".format(*size))
+
+
+def _decide(search: Search[Any, Any], goal: Any, entry: tuple[Position, Any]) -> tuple[Any, ...]:
+    position, case = entry
+    finding = search.decide(position.size, case, goal)
+    return () if finding is None else (finding,)
+
+
+Question = TypeVar("Question")
+
+
+def settle(
+    search: Search[tuple[Question, ...], dict[Question, Counterexample]],
+    questions: Sequence[Question],
+    sizes: Sizes,
+    run: Run,
+    engine: str,
+    scope: Scope,
+) -> list[Result]:
+    """One result for each question. The search drops a question once it is refuted, and goes on with the others."""
+    sweep = Sweep(search, sizes, run)
+    results: dict[Question, Result] = {}
+    rest = Result("", Verdict.PROVED, engine, scope)
+    try:
+        while (still_open := tuple(q for q in questions if q not in results)) and (
+            found := sweep.next_finding(still_open)
+        ):
+            results |= {q: refutation(str(q), engine, sizes.costs, example) for q, example in found.items()}
+    except Undecided as doubt:
+        rest = Result("", Verdict.UNKNOWN, engine, replace(scope, finished=sweep.finished()), reason=str(doubt))
+    return [results.get(q) or replace(rest, claim=str(q)) for q in questions]
+
+
+def refutation(claim: str, engine: str, costs: CostClass, example: Counterexample) -> Result:
+    return Result(claim, Verdict.REFUTED, engine, Scope(costs.name, example.instance.n, example.instance.m), example)
