@@ -27,7 +27,7 @@ class Attempt(NamedTuple):
         if isinstance(self.outcome, Witness):
             return Counterexample(Instance.of(costs), None, self.outcome, self.choices, _own_traceback(self.error))
         witness = claim.violation(costs, self.outcome)
-        return witness and Counterexample(Instance.of(costs), self.outcome, witness, self.choices)
+        return Counterexample(Instance.of(costs), self.outcome, witness, self.choices) if witness else None
 
 
 def attempt(target: Target, costs: Matrix, pick: Pick) -> Attempt:

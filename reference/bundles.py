@@ -26,7 +26,8 @@ def split_items(costs: Costs) -> tuple[list[Cost], Bundle, Bundle]:
     if not costs or any(len(row) != len(costs[0]) for row in costs):
         raise ValueError("costs must have one row for each agent, all of one length")
     c: list[Cost] = []
-    costly, free = [], []
+    costly: list[int] = []
+    free: list[int] = []
     for e, column in enumerate(zip(*costs)):
         paid = [cost for cost in column if cost]
         if paid and (paid[0] < 0 or any(isinstance(cost, float) or cost != paid[0] for cost in paid)):

@@ -1,7 +1,7 @@
 """Going through the sizes, smallest first, until something is found."""
 
 import heapq
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import closing
 from dataclasses import dataclass, replace
 from functools import partial
@@ -38,7 +38,7 @@ class Sizes:
     def __iter__(self) -> Iterator[Size]:
         def rank(n: int, m: int) -> tuple[int, int, int]:
             # A graph's items bound its agents, and the fewest items is what one asks of it.
-            return (m if self.costs.name == "graph" and n <= m + 1 else n * max(m, 1), n, m)
+            return (max(m, n - 1) if self.costs.name == "graph" else n * max(m, 1), n, m)
 
         least_m = 1 - self.edge
         queue = [rank(2 - self.edge, least_m)]
@@ -85,7 +85,7 @@ class Sweep(Generic[Goal, Finding]):
 
     def next_finding(self, goal: Goal) -> Finding | None:
         """The first finding in the order of the cases, or None at the end. Raises `Undecided` short of that."""
-        work = partial(_decide, self._search, goal)
+        work: Callable[[tuple[Position, Any]], tuple[Finding, ...]] = partial(_decide, self._search, goal)
         label, total = None, None
         with closing(run_cases(work, self._cases(self._position), self._run)) as outcomes:
             for (position, _), findings in outcomes:
@@ -123,7 +123,7 @@ class Sweep(Generic[Goal, Finding]):
                 raise Undecided("an error in choreproof: no cases were made for {} × {}".format(*size))
 
 
-def _decide(search: Search[Any, Any], goal: Any, entry: tuple[Position, Any]) -> tuple[Any, ...]:
+def _decide(search: Search[Goal, Finding], goal: Goal, entry: tuple[Position, Any]) -> tuple[Finding, ...]:
     position, case = entry
     finding = search.decide(position.size, case, goal)
     return () if finding is None else (finding,)
