@@ -1,0 +1,3 @@
+from choreproof.cli import main
+
+main()
