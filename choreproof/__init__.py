@@ -8,7 +8,7 @@ if TYPE_CHECKING:
     from typing import Any
 
     from choreproof.allocating import AllocationReport, allocate, check
-    from choreproof.api import exists, fuzz, prove, ratio
+    from choreproof.api import exists, fuzz, prove, ratio, replay
     from choreproof.outcome import InstanceReport, RatioReport, Report
     from choreproof.properties.errors import InputError
     from choreproof.properties.instance import Instance
@@ -32,11 +32,12 @@ __all__ = [
     "fuzz",
     "prove",
     "ratio",
+    "replay",
 ]
 
 _HOMES = {
     "allocating": ("AllocationReport", "allocate", "check"),
-    "api": ("exists", "fuzz", "prove", "ratio"),
+    "api": ("exists", "fuzz", "prove", "ratio", "replay"),
     "outcome": ("InstanceReport", "RatioReport", "Report"),
     "properties.errors": ("InputError",),
     "properties.instance": ("Instance",),

@@ -1,11 +1,13 @@
 """What the Python functions return and the commands print."""
 
-from dataclasses import dataclass
-from typing import Any
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from typing import Any, Self
 
 from choreproof.properties.instance import Instance
 from choreproof.properties.numbers import Allocation, Number, to_json
 from choreproof.properties.results import Counterexample, Result, Verdict, overall
+from choreproof.properties.targets import Target
 
 SCHEMA = 1
 
@@ -17,6 +19,7 @@ class Report:
     """One result for each claim."""
 
     results: tuple[Result, ...]
+    target: Target | None = field(default=None, kw_only=True, compare=False)
 
     @property
     def verdict(self) -> Verdict:
@@ -33,6 +36,31 @@ class Report:
 
     def to_json(self) -> dict[str, Any]:
         return {"schema": SCHEMA, "verdict": str(self.verdict), "results": [r.to_json() for r in self.results]}
+
+    def require(self) -> Self:
+        """Raise `AssertionError` unless every claim is proved or tested."""
+        __tracebackhide__ = True
+        if not self:
+            raise AssertionError("\n".join([repr(self), *self._ways_to_reproduce()]))
+        return self
+
+    def _ways_to_reproduce(self) -> Iterator[str]:
+        from choreproof.guard import current_guard
+
+        for result in self.results:
+            if self.target and (example := result.counterexample):
+                source = self.target.source
+                arguments = [repr(source) if isinstance(source, str) else self.target.name, repr(result.claim)]
+                arguments.append(repr(example.instance.to_json()["costs"]))
+                arguments += [f"choices={example.choices}"] if example.choices else []
+                arguments += [f"epsilon='{self.target.epsilon}'"] if self.target.epsilon else []
+                yield f"\nTo reproduce:\n  import choreproof; choreproof.replay({', '.join(arguments)}).require()"
+                if saved := current_guard().save(self.target, example):
+                    yield saved
+
+    def __bool__(self) -> bool:
+        """So that `assert prove(...)` cannot pass on a refutation."""
+        return self.verdict in (Verdict.PROVED, Verdict.TESTED)
 
     def __repr__(self) -> str:
         from choreproof.reports.text import as_text

@@ -8,13 +8,13 @@ from importlib.util import find_spec
 from pathlib import Path
 from typing import TypedDict, Unpack
 
+from choreproof.defaults import SEARCH_TIMEOUT
 from choreproof.properties.errors import InputError
 from choreproof.properties.numbers import Exact, parse_number
 from choreproof.properties.targets import Allocator, Target
 from choreproof.smt.scheduler.settings import Run, all_cores
 from choreproof.smt.solver import Solver
 
-DEFAULT_TIMEOUT = 600
 MAX_JOBS = 512
 
 PathLike = str | os.PathLike[str]
@@ -31,7 +31,7 @@ class SearchOptions(TypedDict, total=False):
     cross_check: bool
 
 
-def start_run(default_timeout: float = DEFAULT_TIMEOUT, /, **options: Unpack[SearchOptions]) -> Run:
+def start_run(default_timeout: float = SEARCH_TIMEOUT, /, **options: Unpack[SearchOptions]) -> Run:
     """Check the options and start the clock."""
     if unknown := options.keys() - SearchOptions.__annotations__.keys():
         raise TypeError(f"unexpected keyword argument {min(unknown)!r}")

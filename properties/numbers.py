@@ -20,7 +20,7 @@ _QUOTIENT = re.compile(r"[+-]?\d+/\d+", re.ASCII)
 _INFINITY = {"inf", "+inf", "infinity", "+infinity", "∞"}
 
 
-def simplest(value: Fraction) -> Exact:
+def simplest(value: Exact) -> Exact:
     return value.numerator if value.denominator == 1 else value
 
 

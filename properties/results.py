@@ -130,6 +130,7 @@ class Result:
     scope: Scope
     counterexample: Counterexample | None = None
     reason: str | None = None  # why the verdict is unknown
+    warning: str | None = None
 
     def to_json(self) -> dict[str, Any]:
         data = {"claim": self.claim, "verdict": str(self.verdict), "engine": self.engine, "scope": self.scope.to_json()}
@@ -137,4 +138,6 @@ class Result:
             data["counterexample"] = self.counterexample.to_json()
         if self.reason:
             data["reason"] = self.reason
+        if self.warning:
+            data["warning"] = self.warning
         return data

@@ -3,7 +3,9 @@
 import importlib
 import inspect
 import os
+import pickle
 import sys
+import sysconfig
 import types
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -35,7 +37,7 @@ BUILT_INS = {
 class Target:
     """A function, or the text that names one. Loading runs the user's code, so it waits until a worker asks."""
 
-    source: str | Allocator
+    source: str | Allocator | bytes  # bytes are a `parcel`
     epsilon: Exact | None = None
 
     def __post_init__(self) -> None:
@@ -45,7 +47,7 @@ class Target:
                     f"unknown target {self.source!r}: write path/file.py:name, package.module:name, "
                     f"or one of {', '.join(BUILT_INS)}"
                 )
-        elif not callable(self.source):
+        elif not callable(self.source) and not isinstance(self.source, bytes):
             raise InputError(f"a target is a function or its name, not {type(self.source).__name__}")
         if self.epsilon is not None and self.built_in != "ef1-ptas":
             raise InputError("epsilon applies to ef1-ptas alone")
@@ -54,7 +56,10 @@ class Target:
 
     @property
     def name(self) -> str:
-        return self.source if isinstance(self.source, str) else getattr(self.source, "__name__", "target")
+        if isinstance(self.source, str):
+            return self.source
+        name = getattr(self.source, "__name__", "")
+        return name if name.isidentifier() else "target"
 
     @property
     def built_in(self) -> str | None:
@@ -71,6 +76,8 @@ class Target:
         if self.built_in:
             function = BUILT_INS[self.built_in].function
             return function if self.epsilon is None else partial(function, epsilon=self.epsilon)
+        if isinstance(self.source, bytes):
+            return pickle.loads(self.source)  # type: ignore[no-any-return]
         return _load(self.source) if isinstance(self.source, str) else self.source
 
     @cached_property
@@ -86,6 +93,22 @@ class Target:
     def ties(self) -> str:
         """Which tie-breaks a proof covers."""
         return "every answer of choose" if self.takes_choose else "the target's own tie-breaks"
+
+    def parcel(self) -> bytes:
+        """The function with the user's own modules by value, so that another machine runs this very code."""
+        import cloudpickle
+
+        function = self.function
+        installed = tuple(sysconfig.get_paths()[key] for key in ("stdlib", "platstdlib", "purelib", "platlib"))
+        for name, module in list(sys.modules.items()):
+            file = getattr(module, "__dict__", {}).get("__file__")
+            own = name.partition(".")[0] != "choreproof" and getattr(module, "__name__", None) == name
+            if own and isinstance(file, str) and file.endswith(".py") and not file.startswith(installed):
+                cloudpickle.register_pickle_by_value(module)
+        try:
+            return cloudpickle.dumps(function)  # type: ignore[no-any-return]
+        except Exception as error:
+            raise InputError(f"cannot pickle {self.name}, as a cluster or a record needs: {error}") from None
 
 
 def _load(source: str) -> Allocator:

@@ -1,7 +1,6 @@
 """A class of costs at one size, as finitely many matrices of linear forms."""
 
 from collections.abc import Iterator, Sequence
-from fractions import Fraction
 from functools import cache
 from itertools import combinations, combinations_with_replacement, permutations, product
 from math import comb
@@ -22,7 +21,7 @@ class Family(NamedTuple):
 
     def at(self, variables: Sequence[Exact]) -> list[list[Number]]:
         point = (1, *variables)
-        return [[INF if form is None else simplest(Fraction(form.at(point))) for form in row] for row in self.costs]
+        return [[INF if form is None else simplest(form.at(point)) for form in row] for row in self.costs]
 
 
 def space_for(costs: CostClass, n: int, m: int) -> Space:

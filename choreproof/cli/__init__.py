@@ -1,0 +1,62 @@
+"""The command line. Commands import the engines when they run, so that `--help` is instant."""
+
+import os
+import sys
+from collections.abc import Sequence
+from typing import NoReturn
+
+import click
+
+from choreproof.cli.instances import allocate, check
+from choreproof.cli.searches import audit, exists, fuzz, prove, ratio
+from choreproof.properties.errors import InputError
+
+__all__ = ["main"]
+
+_BAD_INPUT, _UNKNOWN = 2, 3
+
+
+@click.group(
+    commands=[audit, prove, fuzz, exists, ratio, allocate, check],
+    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
+    epilog="Exit status: 0 proved or tested, 1 refuted, 2 bad usage or input, 3 unknown.",
+)
+@click.version_option(package_name="choreproof")
+def choreproof() -> None:
+    """Prove or break claims about algorithms that divide chores fairly.
+
+    \b
+    choreproof audit
+    choreproof prove my_file.py:my_allocator --claim efx -n 3 -m 4
+    """
+
+
+def main(arguments: Sequence[str] | None = None) -> NoReturn:
+    for stream in (sys.stdout, sys.stderr):
+        if hasattr(stream, "reconfigure"):
+            stream.reconfigure(errors="backslashreplace")
+    try:
+        status = choreproof.main(arguments, prog_name="choreproof", standalone_mode=False)
+    except click.exceptions.NoArgsIsHelpError as error:
+        error.show()
+        status = _BAD_INPUT
+    except click.ClickException as error:
+        status = _complain(error.format_message(), _BAD_INPUT)
+    except InputError as error:
+        status = _complain(str(error), _BAD_INPUT)
+    except click.Abort:
+        status = _complain("interrupted, so the verdict is unknown", _UNKNOWN)
+    except Exception as error:
+        # Python's own exit status for a crash is 1, which would read as "refuted".
+        if os.environ.get("CHOREPROOF_DEBUG"):
+            raise
+        reason = f"an error in choreproof: {type(error).__name__}: {error} (CHOREPROOF_DEBUG=1 shows where)"
+        status = _complain(reason, _UNKNOWN)
+    sys.exit(status)
+
+
+def _complain(message: str, status: int) -> int:
+    from choreproof.reports.names import printable
+
+    click.echo(f"choreproof: {printable(' '.join(message.split()))}", err=True)
+    return status

@@ -10,6 +10,7 @@ from typing import Any, Generic, NamedTuple, Protocol, TypeVar
 
 from choreproof.properties.classes import CostClass
 from choreproof.properties.errors import InputError, Undecided
+from choreproof.properties.instance import Instance
 from choreproof.properties.results import Counterexample, Result, Scope, Verdict
 from choreproof.smt.scheduler.cases import run_cases
 from choreproof.smt.scheduler.settings import Run
@@ -50,6 +51,10 @@ class Sizes:
                 heapq.heappush(queue, rank(n, m + 1))
             if m == least_m and n < self.n:
                 heapq.heappush(queue, rank(n + 1, m))
+
+    def covers(self, instance: Instance) -> bool:
+        in_range = 2 - self.edge <= instance.n <= self.n and 1 - self.edge <= instance.m <= self.m
+        return in_range and self.costs.contains(instance.costs)
 
     def scope(self, **details: Any) -> Scope:
         return Scope(self.costs.name, self.n, self.m, edge_sizes=self.edge, **details)

@@ -1,0 +1,6 @@
+"""Defaults that the Python functions use and `--help` quotes."""
+
+PROOF_SIZE = (3, 4)
+FUZZ_SIZE = (4, 8)
+FUZZ_EXAMPLES = 1000
+SEARCH_TIMEOUT = 600

@@ -1,0 +1,137 @@
+"""The code engine: decide each claim on each path."""
+
+import hashlib
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from itertools import islice
+from typing import NamedTuple
+
+from choreproof.properties.claims import Claim
+from choreproof.properties.errors import Undecided
+from choreproof.properties.replay import replay
+from choreproof.properties.results import Counterexample, Result, Scope, Verdict, Witness
+from choreproof.properties.targets import Target
+from choreproof.smt import families
+from choreproof.smt.code.explore import Leaf, instance_at
+from choreproof.smt.code.regions import Region
+from choreproof.smt.code.search import ALWAYS_IN_FULL, Case, PathSearch, small_instance
+from choreproof.smt.families import Family
+from choreproof.smt.scheduler.cases import run_alone
+from choreproof.smt.scheduler.fingerprints import fingerprint
+from choreproof.smt.scheduler.settings import Run
+from choreproof.smt.scheduler.sweep import Size, Sizes, settle
+from choreproof.smt.smtlib import any_way
+from choreproof.smt.solver import Solver
+from choreproof.smt.violations import Table, violations
+
+ENGINE = "code"
+
+_DETERMINISTIC = "the target is deterministic, and its costs are exact (fractions, if it divides)"
+_SYMMETRIC = "symmetry: renaming agents or items does not change which allocations the target can return"
+_TRIVIAL = "giving every item to one agent was not refuted either, so the claim may be trivial in this scope"
+
+
+def prove_code(target: Target, claims: Sequence[Claim], sizes: Sizes, run: Run, *, symmetric: bool) -> list[Result]:
+    try:
+        loaded = load(target, sizes, run, symmetric=symmetric, controlled=claims)
+    except Undecided as doubt:
+        scope = sizes.scope(finished=())
+        return [Result(str(claim), Verdict.UNKNOWN, ENGINE, scope, reason=str(doubt)) for claim in claims]
+    search = ClaimSearch(loaded.target, sizes.costs, symmetric, loaded.fingerprint)
+    return [
+        replace(result, warning=_TRIVIAL) if claim in loaded.trivial and result.verdict == Verdict.PROVED else result
+        for claim, result in zip(claims, settle(search, claims, sizes, run, ENGINE, loaded.scope))
+    ]
+
+
+class Loaded(NamedTuple):
+    target: Target  # fit to send to the workers
+    fingerprint: str
+    scope: Scope
+    trivial: list[Claim]  # those that the planted fault meets
+
+
+def load(target: Target, sizes: Sizes, run: Run, *, symmetric: bool, controlled: Sequence[Claim] = ()) -> Loaded:
+    """Load the target in a worker, where it can do no harm, and run the controls there too."""
+
+    def look() -> tuple[str, str, bytes | None, list[Claim]]:
+        trivial = [claim for claim in controlled if not _refutes_planted_fault(claim, sizes)]
+        parcel = target.parcel() if run.cluster else None
+        return target.ties, fingerprint(target) if run.resume else "", parcel, trivial
+
+    ties, digest, parcel, trivial = run_alone(look, run)
+    assumptions = (
+        (_DETERMINISTIC, _SYMMETRIC) if symmetric and sizes.n * sizes.m > ALWAYS_IN_FULL else (_DETERMINISTIC,)
+    )
+    sendable = Target(parcel) if parcel else target
+    return Loaded(sendable, digest, sizes.scope(ties=ties, assumptions=assumptions), trivial)
+
+
+@dataclass(frozen=True)
+class ClaimSearch(PathSearch):
+    solver: Solver | None = None  # if given, z3 must agree on every path that nothing fails
+
+    @property
+    def identity(self) -> str:
+        return f"{super().identity} {self.solver}"
+
+    def decide(self, size: Size, case: Case, goal: tuple[Claim, ...]) -> dict[Claim, Counterexample] | None:
+        for family, leaf in self.paths(size, case):
+            if leaf.doubt or isinstance(leaf.outcome, Witness):
+                if found := failures_on(self.target, goal, family, leaf):
+                    return found
+                continue
+            table = Table.of(family.space, family.costs, leaf.outcome)
+            for claim in goal:
+                if (region := next(leaf.region.meeting(violations(claim, table)), None)) is not None:
+                    example = replay(self.target, claim, small_instance(family, region), leaf.choices)
+                    if example is None:
+                        raise Undecided(_NO_REPLAY)
+                    return {claim: example}
+                if self.solver and _solver_disagrees(self.solver, claim, table, leaf.region):
+                    raise Undecided(f"an error in choreproof: z3 and the rays disagree about {claim} on a path")
+        return None
+
+
+def _solver_disagrees(solver: Solver, claim: Claim, table: Table, region: Region) -> bool:
+    for relaxed in (True, False):
+        query = region.query("").with_assertion(any_way(violations(claim, table), relaxed=relaxed))
+        name = "path-" + hashlib.sha256(query.body.encode()).hexdigest()[:20]
+        if not solver.is_satisfiable(replace(query, name=name)):
+            return False
+    return True
+
+
+_NO_REPLAY = (
+    "a counterexample did not replay on plain numbers: "
+    "the target is random, keeps state or tests types, or else this is an error in choreproof"
+)
+
+
+def failures_on(target: Target, claims: Sequence[Claim], family: Family, leaf: Leaf) -> dict[Claim, Counterexample]:
+    """What plain numbers show on a path that crashed, or that could be followed only part of the way."""
+    costs = small_instance(family, leaf.region)
+    found = {claim: example for claim in claims if (example := replay(target, claim, costs, leaf.choices))}
+    if not found and not leaf.doubt:
+        raise Undecided(_NO_REPLAY)
+    return found
+
+
+def _refutes_planted_fault(claim: Claim, sizes: Sizes) -> bool:
+    """The control: each item goes to the first agent who can take it. The checker must agree with what the rays say."""
+    for n, m in islice(sizes, 20):
+        space = families.space_for(sizes.costs, n, m)
+        orthant = Region.orthant(space, positive=sizes.costs.positive)
+        for pattern in islice(families.patterns(sizes.costs, n, m, symmetric=True), 30 if n * m <= 15 else 0):
+            if not sizes.costs.admits(n, pattern):
+                continue
+            family = families.family(sizes.costs, n, pattern, space, symmetric=False)
+            owners = [[form is None for form in column].index(False) for column in zip(*family.costs)]
+            allocation = tuple(tuple(e for e, owner in enumerate(owners) if owner == i) for i in range(n))
+            region = next(orthant.meeting(violations(claim, Table.of(space, family.costs, allocation))), None)
+            costs = instance_at(family, (region or orthant).interior_point())
+            if (region is None) != (claim.violation(costs, allocation) is None):
+                raise Undecided(f"an error in choreproof: the control for {claim} failed")
+            if region:
+                return True
+    return False

@@ -1,0 +1,137 @@
+"""The set of costs that take one path, kept as the extreme rays of its closure (the double description method).
+
+The first coordinate is a positive stand-in for the constant 1, which makes every region a cone. A form is then
+positive somewhere in a region exactly when it is positive on some ray, so a comparison needs no solver.
+"""
+
+import math
+from collections.abc import Iterable, Iterator, Sequence
+from operator import mul
+
+from choreproof.smt.linear import Inequality, Linear, Space
+from choreproof.smt.smtlib import Query, assert_all, declare
+from choreproof.smt.violations import Way
+
+Point = tuple[int, ...]
+
+_MAX_REMEMBERED = 40_000
+_remembering: list["Region"] = []  # each region that holds on to a part of itself
+
+
+class Region:
+    """Never empty. Bit k of a ray's slack says that the ray satisfies constraint k strictly."""
+
+    __slots__ = ("_parts", "_strict", "constraints", "rays", "sides", "slacks")
+
+    def __init__(self, constraints: tuple[Inequality, ...], strict: int, rays: list[Point], slacks: list[int]) -> None:
+        self.constraints = constraints
+        self.rays = rays
+        self.slacks = slacks
+        self.sides: dict[Linear, bool | None] = {}
+        self._strict = strict
+        self._parts: dict[tuple[Linear, bool], Region] = {}
+
+    @classmethod
+    def orthant(cls, space: Space, *, positive: bool) -> "Region":
+        constraints = (Inequality(space.one), *(Inequality(variable, positive) for variable in space.variables))
+        strict = sum(1 << k for k, constraint in enumerate(constraints) if constraint.strict)
+        rays = [constraint.form.direction for constraint in constraints]
+        return cls(constraints, strict, rays, [1 << k for k in range(len(rays))])
+
+    def side(self, form: Linear) -> bool | None:
+        """Whether `form > 0` throughout the region, or None if that holds in a part of it."""
+        if form in self.sides:
+            return self.sides[form]
+        values = self._values(form)
+        answer: bool | None = None
+        if max(values) <= 0:
+            answer = False
+        elif min(values) >= 0:
+            # The form vanishes on a face of the closure, which meets the region if no strict constraint vanishes there.
+            slack_on_face = 0
+            for value, slack in zip(values, self.slacks):
+                if not value:
+                    slack_on_face |= slack
+            answer = None if slack_on_face & self._strict == self._strict else True
+        self.sides[form] = answer
+        return answer
+
+    def part(self, form: Linear, positive: bool) -> "Region":
+        """Where `form > 0` is as given. The form must split the region."""
+        key = (form, positive)
+        if key not in self._parts:
+            if len(_remembering) > _MAX_REMEMBERED:
+                while _remembering:
+                    _remembering.pop()._parts.clear()
+            _remembering.append(self)
+            self._parts[key] = self._cut(Inequality(form) if positive else Inequality(-form, strict=False))
+        return self._parts[key]
+
+    def where(self, conditions: Sequence[Inequality]) -> "Region | None":
+        """The part in which all the conditions hold, if there is one."""
+        # Cutting is dear, so first look for a condition that fails by itself.
+        for form, strict in conditions:
+            if self.side(form if strict else -form) is (not strict):
+                return None
+        region = self
+        for form, strict in conditions:
+            tested = form if strict else -form
+            side = region.side(tested)
+            if side is None:
+                region = region.part(tested, strict)
+            elif side is not strict:
+                return None
+        return region
+
+    def meeting(self, ways: Iterable[Way]) -> Iterator["Region"]:
+        """For each way that holds somewhere in the region, the part where it does."""
+        for conditions, then in ways:
+            if (region := self.where(conditions)) is not None:
+                yield from region.meeting(then()) if then else (region,)
+
+    def interior_point(self) -> Point:
+        """A point of the region, before division by its first coordinate."""
+        return tuple(map(sum, zip(*self.rays)))
+
+    def query(self, name: str) -> Query:
+        """The same set, as a solver sees it."""
+        names = self.constraints[0].form.space.names
+        return Query(name, declare(names) + "\n" + assert_all(constraint.text for constraint in self.constraints))
+
+    def _values(self, form: Linear) -> list[int]:
+        direction = form.direction
+        return [sum(map(mul, direction, ray)) for ray in self.rays]
+
+    def _cut(self, constraint: Inequality) -> "Region":
+        bit = 1 << len(self.constraints)
+        rays, slacks, inside, outside = [], [], [], []
+        for entry in zip(self._values(constraint.form), self.rays, self.slacks):
+            value, ray, slack = entry
+            if value < 0:
+                outside.append(entry)
+                continue
+            rays.append(ray)
+            slacks.append(slack | bit if value else slack)
+            if value:
+                inside.append(entry)
+        # Two rays are adjacent when no third lies on the least face that holds both; that takes dimension − 2 ties.
+        most_slack = len(self.constraints) - len(self.rays[0]) + 2
+        for above, kept, kept_slack in inside:
+            for below, lost, lost_slack in outside:
+                face = kept_slack | lost_slack
+                if face.bit_count() <= most_slack and self._spans_an_edge(face):
+                    crossing = [above * b - below * a for a, b in zip(kept, lost)]
+                    divisor = math.gcd(*crossing)
+                    rays.append(tuple([coordinate // divisor for coordinate in crossing]))
+                    slacks.append(face)
+        strict = self._strict | bit if constraint.strict else self._strict
+        return Region((*self.constraints, constraint), strict, rays, slacks)
+
+    def _spans_an_edge(self, face: int) -> bool:
+        on_face = 0
+        for slack in self.slacks:
+            if slack | face == face:
+                on_face += 1
+                if on_face > 2:
+                    return False
+        return True
