@@ -1,7 +1,7 @@
 """Running a target on plain numbers. Every engine's counterexample is confirmed here."""
 
 import traceback
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Container, Iterable, Iterator, Sequence
 from fractions import Fraction
 from typing import Any, NamedTuple
 
@@ -30,8 +30,8 @@ class Attempt(NamedTuple):
         return Counterexample(Instance.of(costs), self.outcome, witness, self.choices) if witness else None
 
 
-def attempt(target: Target, costs: Matrix, pick: Pick) -> Attempt:
-    """Run the target on its own copy of the costs."""
+def attempt(target: Target, costs: Matrix, pick: Pick, in_order: Container[type] = ()) -> Attempt:
+    """Run the target on its own copy of the costs. Of options whose type is `in_order`, it gets the first."""
     choices: list[int] = []
     counts: list[int] = []
 
@@ -40,7 +40,7 @@ def attempt(target: Target, costs: Matrix, pick: Pick) -> Attempt:
         if len(offered) <= 1:
             return offered[0]
         counts.append(len(offered))
-        choices.append(pick(len(offered)))
+        choices.append(0 if type(offered[0]) in in_order else pick(len(offered)))
         return offered[choices[-1]]
 
     function, copy = target.function, [list(row) for row in costs]

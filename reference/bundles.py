@@ -23,14 +23,14 @@ class NotRestrictedError(ValueError):
 
 def split_items(costs: Costs) -> tuple[list[Cost], Bundle, Bundle]:
     """Return c, M⁺ and M⁰."""
-    if not costs or any(len(row) != len(costs[0]) for row in costs):
+    if len(set(map(len, costs))) != 1:
         raise ValueError("costs must have one row for each agent, all of one length")
     c: list[Cost] = []
     costly: list[int] = []
     free: list[int] = []
     for e, column in enumerate(zip(*costs)):
         paid = [cost for cost in column if cost]
-        if paid and (paid[0] < 0 or any(isinstance(cost, float) or cost != paid[0] for cost in paid)):
+        if paid and (paid[0] < 0 or paid.count(paid[0]) < len(paid) or float in map(type, paid)):
             raise NotRestrictedError(e)
         c.append(paid[0] if paid else 0)
         (costly if len(paid) == len(costs) else free).append(e)
@@ -66,9 +66,11 @@ def arg_max(values: Sequence[Cost]) -> list[int]:
 
 def distinct(indices: Sequence[int], bundles: Partition, last: Sequence[int | None] | None = None) -> list[int]:
     """Keep one of the empty, unmodified bundles: a partition has no order, so they are all the same choice."""
-    untouched = {j for j in indices if not bundles[j] and (last is None or last[j] is None)}
-    kept = min(untouched, default=None)
-    return [j for j in indices if j == kept or j not in untouched]
+    kept, untouched = [], 0
+    for j in indices:
+        if bundles[j] or (last and last[j] is not None) or (untouched := untouched + 1) == 1:
+            kept.append(j)
+    return kept
 
 
 def add(bundles: Partition, j: int, items: Bundle) -> Partition:

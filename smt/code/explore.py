@@ -1,8 +1,7 @@
 """Every path of a target through one family of instances."""
 
-from collections.abc import Iterator
+from collections.abc import Container, Iterator
 from fractions import Fraction
-from functools import lru_cache
 from typing import NamedTuple
 
 from choreproof.properties.errors import Undecided
@@ -15,14 +14,14 @@ from choreproof.smt.code.symbolic import Path, follow, symbol
 from choreproof.smt.code.type_tests import HonestTypeTests
 from choreproof.smt.families import Family
 
-_SHARD_DEPTH = 9
+_SHARD_DEPTH = 8
 
 
 class Shard(NamedTuple):
     """A share of the paths: they are dealt out in turn by their first few decisions."""
 
     number: int = 0
-    count: int = 1
+    out_of: int = 1
 
 
 class Leaf(NamedTuple):
@@ -32,22 +31,27 @@ class Leaf(NamedTuple):
     doubt: str | None  # why the outcome may not hold throughout the region
 
 
-def leaves(target: Target, family: Family, start: Region, shard: Shard) -> Iterator[Leaf]:
+def leaves(
+    target: Target, family: Family, start: Region, shard: Shard, in_order: Container[type] = ()
+) -> Iterator[Leaf]:
     """The paths, each run once more on plain numbers. A leaf with a doubt ends the exploration with `Undecided`."""
-    costs = _symbolic(family)
-    example_of = lru_cache(1000)(lambda region: instance_at(family, region.interior_point()))
+    costs, type_tests = _symbolic(family), HonestTypeTests(target.function)
+    sampled, example = None, costs
     decisions: list[int] = []
     repeated_counts: list[int] = []
     dealt = 0
     while True:
         path = Path(start, decisions)
-        run = _run_symbolically(target, costs, path)
+        follow(path)
+        with type_tests:
+            run = attempt(target, costs, path.branch, in_order)
         decisions = path.decisions
         doubt = path.obstacle and f"symbolic costs cannot follow {path.obstacle}"
         if not doubt and path.branch_counts[: len(repeated_counts)] != repeated_counts:
             doubt = "the target took other branches when it was run again: it is random or keeps state"
-        if doubt or dealt % shard.count == shard.number:
-            example = example_of(path.region)
+        if doubt or dealt % shard.out_of == shard.number:
+            if path.region is not sampled:
+                sampled, example = path.region, instance_at(family, path.region.interior_point())
             doubt = doubt or _disagreement(target, run, as_fractions(example) if path.divided else example)
             yield Leaf(path.region, run.outcome, run.choices, doubt)
             if doubt:
@@ -61,12 +65,6 @@ def leaves(target: Target, family: Family, start: Region, shard: Shard) -> Itera
         decisions[-1] += 1
         repeated_counts = path.branch_counts[: len(decisions)]
         dealt += len(decisions) <= _SHARD_DEPTH
-
-
-def _run_symbolically(target: Target, costs: Matrix, path: Path) -> Attempt:
-    follow(path)
-    with HonestTypeTests(target.function):
-        return attempt(target, costs, path.branch)
 
 
 def instance_at(family: Family, point: Point) -> Matrix:

@@ -56,7 +56,7 @@ def load(target: Target, sizes: Sizes, run: Run, *, symmetric: bool, controlled:
 
     def look() -> tuple[str, str, bytes | None, list[Claim]]:
         trivial = [claim for claim in controlled if not _refutes_planted_fault(claim, sizes)]
-        parcel = target.parcel() if run.cluster else None
+        parcel = target.parcel() if run.cluster and not target.built_in else None
         return target.ties, fingerprint(target) if run.resume else "", parcel, trivial
 
     ties, digest, parcel, trivial = run_alone(look, run)

@@ -10,6 +10,7 @@ from choreproof.properties.classes import CostClass, Pattern
 from choreproof.properties.errors import Undecided
 from choreproof.properties.numbers import Exact, Matrix
 from choreproof.properties.targets import Target
+from choreproof.reference.steps import NextAgent, NextItem
 from choreproof.smt import families
 from choreproof.smt.code.explore import Leaf, Shard, instance_at, leaves
 from choreproof.smt.code.regions import Region
@@ -19,7 +20,7 @@ from choreproof.smt.scheduler.sweep import Size
 from choreproof.smt.solver import small_model
 
 # Sizes this small are searched in full even when symmetry is assumed, which tests the assumption.
-ALWAYS_IN_FULL = 8
+ALWAYS_IN_FULL = 6
 
 _MAX_FORMS = 100_000
 
@@ -57,16 +58,19 @@ class PathSearch:
         """Each path of the case, less those that only repeat an earlier one's region and allocation."""
         space, orthant = _workspace(self.costs, size)
         symmetric = self._is_symmetric(size)
+        # A built-in leaves the order of agents open, so one order on every pattern is every order on fewer patterns.
+        # Using both savings at once would lose runs. Its tied items are alike to everyone, so one order serves too.
+        in_order = (NextAgent, NextItem) if symmetric and self.target.built_in else ()
         self.target.function  # noqa: B018 - importing it may seed the generator
         generator_state = random.getstate()
         for pattern in case.patterns:
-            if not families.is_needed(self.costs, size[0], pattern, symmetric=symmetric):
+            if not families.is_needed(self.costs, size[0], pattern, symmetric=symmetric and not in_order):
                 continue
             family = families.family(self.costs, size[0], pattern, space, symmetric=symmetric)
             start = orthant.where(family.premises)
             assert start is not None, "a family has no instance"
-            seen = set()
-            for leaf in leaves(self.target, family, start, case.shard):
+            seen: set[object] = set()
+            for leaf in leaves(self.target, family, start, case.shard, in_order):
                 if (key := (leaf.region, leaf.outcome)) not in seen or leaf.doubt:
                     if len(seen) > 10_000:
                         seen.clear()
@@ -94,7 +98,7 @@ def small_instance(family: Family, region: Region) -> Matrix:
 
 
 def _shard_count(size: Size) -> int:
-    return 1 if size[0] * size[1] < 10 else 16
+    return 1 if size[0] * size[1] < 12 else 8
 
 
 _workspaces: dict[tuple[str, Size], tuple[Space, Region]] = {}

@@ -201,6 +201,8 @@ def _constant(value: Any) -> Exact | None:
 
 def _comparable(beside: Linear, value: Any) -> Linear | None:
     """Comparison with a finite float is exact for a `Fraction`, and so here."""
+    if type(value) is int and not value:
+        return beside.space.zero
     constant = Fraction(value) if type(value) is float and math.isfinite(value) else _constant(value)
     if constant is None:
         if type(value) is not float:

@@ -50,7 +50,7 @@ class HonestTypeTests:
         self._namespace: dict[str, Any] = {} if "type" in namespace else namespace
 
     def __enter__(self) -> None:
-        builtins.isinstance = _honest_isinstance  # type: ignore[assignment]
+        builtins.isinstance = _honest_isinstance
         self._namespace["type"] = _HonestType
 
     def __exit__(self, *error: object) -> None:

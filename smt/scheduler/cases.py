@@ -72,4 +72,8 @@ def run_alone(work: Callable[[], Outcome], run: Run) -> Outcome:
 
 
 def _pool(work: Callable[[Any], Any], run: Run) -> Pool:
+    if run.cluster:
+        from choreproof.smt.scheduler.cluster import ClusterPool
+
+        return ClusterPool(work, run.cluster, run.deadline)
     return LocalPool(work, run.jobs)

@@ -5,15 +5,22 @@ import os
 import sys
 import sysconfig
 from functools import cache
-from importlib.metadata import version
+from itertools import count
 from pathlib import Path
 
 import choreproof.properties
 import choreproof.reference
 import choreproof.smt
+from choreproof.properties.errors import InputError
 from choreproof.properties.targets import Target
 
 _STANDARD = sysconfig.get_paths()["stdlib"]
+_PACKAGES = [Path(package.__path__[0]) for package in (choreproof.reference, choreproof.properties, choreproof.smt)]
+# Which of these are loaded varies with the command. The record still notices a change to one that was.
+_OURS_OR_INSTALLED = (
+    *(f"{folder}{os.sep}" for folder in (*_PACKAGES, choreproof.__path__[0])),
+    *(sysconfig.get_paths()[key] for key in ("purelib", "platlib", "scripts")),
+)
 
 
 def digest(data: str | bytes) -> str:
@@ -30,14 +37,29 @@ def file_digest(path: str | Path) -> str:
 @cache
 def own_fingerprint() -> str:
     """choreproof's version and source, and the versions of Python and z3."""
-    packages = (choreproof.reference, choreproof.properties, choreproof.smt)
-    sources = [file for package in packages for file in sorted(Path(package.__path__[0]).rglob("*.py"))]
+    from importlib.metadata import version
+
+    sources = [file for package in _PACKAGES for file in sorted(package.rglob("*.py"))]
     return digest(repr([version("choreproof"), version("z3-solver"), sys.version_info[:2], *map(file_digest, sources)]))
 
 
 def fingerprint(target: Target) -> str:
-    """The function with the values that it closes over, and where its imports are looked for."""
-    return digest(target.parcel() + repr(sys.path).encode(errors="backslashreplace"))
+    """The function, the values that it refers to, and which file each import found. Call it in a worker."""
+    import uuid
+    from unittest.mock import patch
+
+    target.function  # noqa: B018 - a target that does not load is an error, unlike one that does not pickle
+    serial = count()
+    try:
+        # cloudpickle tags each class with a random id.
+        with patch("uuid.uuid4", lambda: uuid.UUID(int=next(serial))):
+            values = digest(target.parcel())
+    except InputError:
+        if not isinstance(target.source, str):
+            raise
+        values = ""
+    imported = sorted(item for item in ModuleWatch().news().items() if not item[0].startswith(_OURS_OR_INSTALLED))
+    return digest(repr([target.name, target.epsilon, values, imported, sys.path]))
 
 
 class ModuleWatch:

@@ -1,18 +1,20 @@
 """Going through the sizes, smallest first, until something is found."""
 
 import heapq
-from collections.abc import Callable, Iterable, Iterator, Sequence
-from contextlib import closing
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import closing, nullcontext
 from dataclasses import dataclass, replace
 from functools import partial
 from itertools import islice
-from typing import Any, Generic, NamedTuple, Protocol, TypeVar
+from typing import Any, Generic, NamedTuple, Protocol, TypeVar, cast
 
 from choreproof.properties.classes import CostClass
 from choreproof.properties.errors import InputError, Undecided
 from choreproof.properties.instance import Instance
 from choreproof.properties.results import Counterexample, Result, Scope, Verdict
 from choreproof.smt.scheduler.cases import run_cases
+from choreproof.smt.scheduler.fingerprints import ModuleWatch
+from choreproof.smt.scheduler.records import Searched, open_record
 from choreproof.smt.scheduler.settings import Run
 
 Goal = TypeVar("Goal", contravariant=True)
@@ -90,17 +92,20 @@ class Sweep(Generic[Goal, Finding]):
 
     def next_finding(self, goal: Goal) -> Finding | None:
         """The first finding in the order of the cases, or None at the end. Raises `Undecided` short of that."""
-        work: Callable[[tuple[Position, Any]], tuple[Finding, ...]] = partial(_decide, self._search, goal)
-        label, total = None, None
-        with closing(run_cases(work, self._cases(self._position), self._run)) as outcomes:
-            for (position, _), findings in outcomes:
-                if findings:
+        run, label, total = self._run, None, None
+        work = partial(_decide, self._search, goal, ModuleWatch() if run.resume else None)
+        with (
+            open_record(run.resume, f"{self._search.identity} {goal!r}") if run.resume else nullcontext() as record,
+            closing(run_cases(work, self._cases(self._position), run, record)) as outcomes,
+        ):
+            for (position, _), (finding, _) in outcomes:
+                if finding is not None:
                     self._position = position
-                    return findings[0]
+                    return cast(Finding, finding)
                 self._position = position._replace(case=position.case + 1)
                 if label != (label := "{} × {}".format(*position.size)):
                     total = self._search.count(position.size)
-                self._run.watcher.progress(label, position.case + 1, total)
+                run.watcher.progress(label, position.case + 1, total)
         return None
 
     def finished(self) -> tuple[Size, ...]:
@@ -128,10 +133,10 @@ class Sweep(Generic[Goal, Finding]):
                 raise Undecided("an error in choreproof: no cases were made for {} × {}".format(*size))
 
 
-def _decide(search: Search[Goal, Finding], goal: Goal, entry: tuple[Position, Any]) -> tuple[Finding, ...]:
+def _decide(search: Search[Any, Any], goal: Any, watch: ModuleWatch | None, entry: tuple[Position, Any]) -> Searched:
     position, case = entry
     finding = search.decide(position.size, case, goal)
-    return () if finding is None else (finding,)
+    return Searched(finding, watch.news() if watch else {})
 
 
 Question = TypeVar("Question")

@@ -4,6 +4,7 @@ import contextlib
 import ctypes
 import multiprocessing
 import os
+import pickle
 import signal
 import sys
 import time
@@ -39,7 +40,8 @@ class Pool(Protocol):
 class LocalPool:
     """Forks where it can, so that lambdas and closures need no pickling and a worker starts at once."""
 
-    def __init__(self, work: Work, jobs: int, *, fork: bool = hasattr(os, "fork")) -> None:
+    def __init__(self, work: Work | bytes, jobs: int, *, fork: bool = hasattr(os, "fork")) -> None:
+        """The work may come already pickled."""
         self._work, self._jobs, self._fork = work, jobs, fork
         self._idle: list[_Worker] = []
         self._busy: dict[int, _Worker] = {}
@@ -73,15 +75,14 @@ class LocalPool:
 
 
 class _Worker:
-    def __init__(self, work: Work, fork: bool) -> None:
+    def __init__(self, work: Work | bytes, fork: bool) -> None:
         context: Any = multiprocessing.get_context("fork" if fork else "spawn")
-        payload: Work | bytes = work
-        if not fork:
+        if not fork and not isinstance(work, bytes):
             import cloudpickle
 
-            payload = cloudpickle.dumps(work)
+            work = cloudpickle.dumps(work)
         self.connection, theirs = context.Pipe()
-        self.process = context.Process(target=_serve, args=(payload, theirs, os.getpid()))
+        self.process = context.Process(target=_serve, args=(work, theirs, os.getpid()))
         self.process.start()
         theirs.close()
 
@@ -101,15 +102,11 @@ class _Worker:
 
 def _serve(payload: Work | bytes, connection: Connection, parent: int) -> None:
     _detach(parent)
-    if isinstance(payload, bytes):
-        import cloudpickle
-
-        payload = cloudpickle.loads(payload)
-    assert callable(payload)
+    work: Work = pickle.loads(payload) if isinstance(payload, bytes) else payload
     me = os.getpid()
     with contextlib.suppress(EOFError):
         while True:
-            outcome = _outcome(payload, connection.recv())
+            outcome = _outcome(work, connection.recv())
             if os.getpid() != me:  # the target forked, and its copy must not answer too
                 break
             connection.send(outcome)
