@@ -1,10 +1,11 @@
 """Whether something is a complete allocation. Every claim asks this first."""
 
 import operator
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from itertools import product
 from typing import Any
 
-from choreproof.properties.numbers import Allocation, Matrix
+from choreproof.properties.numbers import INF, Allocation, Matrix
 from choreproof.properties.results import Witness
 
 
@@ -57,3 +58,16 @@ def _invalid(what: str) -> Witness:
 def _shown(value: object) -> str:
     text = " ".join(repr(value).split())
     return text if len(text) <= 60 else text[:57] + "..."
+
+
+def every_allocation(costs: Sequence[Sequence[object]]) -> Iterator[Allocation]:
+    """All that give nobody an item which is infinite to her, whether that is written INF or None."""
+    takers = [[i for i, cost in enumerate(column) if cost not in (INF, None)] for column in zip(*costs)]
+    return (from_owners(owners, len(costs)) for owners in product(*takers))
+
+
+def from_owners(owners: Sequence[int], n: int) -> Allocation:
+    bundles: list[list[int]] = [[] for _ in range(n)]
+    for e, owner in enumerate(owners):
+        bundles[owner].append(e)
+    return tuple(map(tuple, bundles))

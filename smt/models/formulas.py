@@ -1,13 +1,15 @@
 """The runs of one shape, as a formula.
 
-x_e      c(e)                          pick_i_j   agent i adds her batch to bundle j
-c_i_e    c_i(e), where that is open    gets_i_j   agent i ends with bundle j
-v_i_k    c_i(X_k)                      some_i, top_i   the cost of one of i's items, and a bound on them all
+x_e         c(e)                                pick_i_j   agent i adds her batch to bundle j
+c_i_e       c_i(e), where that is open          gets_i_j   agent i ends with bundle j
+b_i_k       c_i(agent k's batch)                some_i     at least the cost of one of i's items
+in_i_k_j    the part of that in bundle j        top_i      at least the cost of each of them
+v_i_k       c_i(X_k)                            share      at least each load of Phase 1
 """
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import lru_cache
-from itertools import combinations, pairwise, permutations
+from itertools import combinations, pairwise, permutations, product
 from typing import NamedTuple
 
 from choreproof.smt.linear import Inequality, Linear, Space
@@ -51,29 +53,88 @@ class Runs:
             lambda i: [form[f"top_{i}"]],
         )
 
-    def query(self, name: str, question: str, *, relaxed: bool = False) -> Query:
-        """The runs in which `question` holds. A relaxed query lets in partitions that are not optimal."""
-        facts = [*self._costs(), *self.algorithm.phase1(self), *self.algorithm.phase2(self), question]
-        facts += self._definitions(set(question.replace(")", " ").split()))
-        if self.algorithm.optimal and not relaxed:
-            facts += self._optimal()
-        return Query(name, f"{declare(self.space.names)}\n{declare(self.switches, 'Bool')}\n{assert_all(facts)}")
+    def query(self, name: str, question: str) -> Query:
+        """The runs in which `question` holds."""
+        optimal = self._optimal() if self.algorithm.optimal else ()
+        mentioned = _words(question)
+        return self._query(name, [*self._outline(mentioned), *self._batch_items(mentioned), *optimal, question])
+
+    def relaxed_query(self, name: str, question: str) -> Query:
+        """Some of the same assertions, so its `unsat` stands for that of `query`. Many shapes share one."""
+        mentioned = _words(question)
+        items = self._batch_items(mentioned) if self.concerns_batch_items(question) else ()
+        return self._query(name, [*self._outline(mentioned), *items, question])
+
+    def concerns_batch_items(self, question: str) -> bool:
+        first = self.bundles[-1].stop
+        return not _words(question).isdisjoint(cost for row in self.costs for cost in row[first:] if cost != ZERO)
 
     def cost_after(self, turns: int, agent: int, j: int) -> str:
         """What bundle j costs the agent once so many turns are over."""
-        batches = ((i, _sum(self.costs[agent][e] for e in self.batches[i])) for i in range(turns))
-        return _sum([self.loads[j], *(f"(ite pick_{i}_{j} {cost} {ZERO})" for i, cost in batches if cost != ZERO)])
+        return _sum([self.loads[j], *(f"in_{agent}_{k}_{j}" for k in range(turns) if k != agent)])
 
-    def _costs(self) -> Iterator[str]:
-        for e in range(self.m):
-            yield f"(> x_{e} {ZERO})"
-            yield from (f"(or (= {c} {ZERO}) (= {c} x_{e}))" for row in self.costs if (c := row[e]).startswith("c"))
-        # More renaming: a bundle's items are dearest first, and so are bundles of one size.
+    def _query(self, name: str, facts: list[str]) -> Query:
+        assertions = assert_all(facts)
+        reals = sorted({word for word in _words(assertions) if "_" in word or word == "share"} - {*self.switches})
+        return Query(name, f"{declare(reals)}\n{declare(self.switches, 'Bool')}\n{assertions}")
+
+    def _outline(self, mentioned: set[str]) -> Iterator[str]:
+        """All that can be said without looking inside a batch."""
         for bundle in self.bundles:
+            yield from (f"(> x_{e} {ZERO})" for e in bundle)
+            # More renaming: a bundle's items are dearest first, and so are bundles of one size.
             yield from (f"(>= x_{e} x_{f})" for e, f in pairwise(bundle))
         for left, right in pairwise(self.bundles):
             if len(left) == len(right) > 0:
                 yield f"(>= x_{left[0]} x_{right[0]})"
+        yield from self.algorithm.phase1(self)
+        yield from self.algorithm.phase2(self)
+        for (i, k), j in product(permutations(self.agents, 2), self.agents):
+            part, batch = f"in_{i}_{k}_{j}", f"b_{i}_{k}"
+            yield f"(<= {ZERO} {part} {batch})"
+            yield f"(ite pick_{k}_{j} (>= {part} {batch}) (<= {part} {ZERO}))"
+        for i in self.agents:
+            yield from self._definitions(i, mentioned)
+
+    def _definitions(self, i: int, mentioned: set[str]) -> Iterator[str]:
+        """Only for the variables that the question mentions."""
+        for k, j in product(self.agents, repeat=2):
+            if (value := f"v_{i}_{k}") in mentioned:
+                final = self.cost_after(self.n, i, j)
+                # Two bounds, because z3 splits a false equation into two more cases.
+                yield f"(=> gets_{k}_{j} (and (<= {value} {final}) (>= {value} {final})))"
+        if f"some_{i}" in mentioned:
+            yield f"(>= some_{i} {ZERO})"
+            for j, bundle in enumerate(self.bundles):
+                modified = (f"pick_{k}_{j}" for k in self.agents)
+                if bundle:
+                    yield f"(=> gets_{i}_{j} {any_of([f'(>= some_{i} x_{bundle[-1]})', *modified])})"
+        if f"top_{i}" in mentioned:
+            yield f"(>= top_{i} {ZERO})"
+            yield from (f"(=> gets_{i}_{j} (>= top_{i} x_{b[0]}))" for j, b in enumerate(self.bundles) if b)
+
+    def _batch_items(self, mentioned: set[str]) -> Iterator[str]:
+        for e in range(self.bundles[-1].stop, self.m):
+            yield f"(> x_{e} {ZERO})"
+            for cost in (row[e] for row in self.costs if row[e].startswith("c")):
+                yield f"(and (<= {ZERO} {cost} x_{e}) (or (<= {cost} {ZERO}) (>= {cost} x_{e})))"
+        for i, k in permutations(self.agents, 2):
+            yield f"(= b_{i}_{k} {_sum(self.costs[i][e] for e in self.batches[k])})"
+        for i in self.agents:
+            if f"some_{i}" in mentioned:
+                # Removing an item that costs all she pays leaves nothing, as with an empty bundle.
+                held = (all_of([holds, f"(>= some_{i} {cost})"]) for holds, cost in self._holdings(i))
+                yield any_of([f"(>= some_{i} v_{i}_{i})", *held])
+            if f"top_{i}" in mentioned:
+                yield from (f"(=> {holds} (>= top_{i} {cost}))" for holds, cost in self._holdings(i))
+
+    def _holdings(self, agent: int) -> Iterator[tuple[str, str]]:
+        """For each item, when the agent ends with it and what it costs her."""
+        for j, bundle in enumerate(self.bundles):
+            yield from ((f"gets_{agent}_{j}", f"x_{e}") for e in bundle)
+        for k, batch in enumerate(self.batches):
+            holds = any_of(f"(and pick_{k}_{j} gets_{agent}_{j})" for j in self.agents)
+            yield from ((holds, self.costs[agent][e]) for e in batch)
 
     def _optimal(self) -> Iterator[str]:
         share = self._forms["share"]
@@ -81,29 +142,6 @@ class Runs:
         yield from (f"(<= {load} share)" for load in self.loads)
         for loads in partition_loads(items, self.n) if items else ():
             yield any_of(Inequality(load - share, strict=False).text for load in loads)
-
-    def _definitions(self, mentioned: set[str]) -> Iterator[str]:
-        """Only for the variables that the question mentions."""
-        for i in self.agents:
-            final = [self.cost_after(self.n, i, j) for j in self.agents]
-            for k in self.agents:
-                if f"v_{i}_{k}" in mentioned:
-                    yield from (f"(=> gets_{k}_{j} {_equal(f'v_{i}_{k}', final[j])})" for j in self.agents)
-            if f"some_{i}" in mentioned:
-                # Removing an item that costs all she pays leaves nothing, as with an empty bundle.
-                held = (all_of([holds, f"(>= some_{i} {cost})"]) for holds, cost in self._holdings(i))
-                yield any_of([f"(>= some_{i} v_{i}_{i})", *held])
-            if f"top_{i}" in mentioned:
-                yield f"(>= top_{i} {ZERO})"
-                yield from (f"(=> {holds} (>= top_{i} {cost}))" for holds, cost in self._holdings(i))
-
-    def _holdings(self, agent: int) -> Iterator[tuple[str, str]]:
-        """For each item, when the agent ends with it and what it costs her."""
-        for j, bundle in enumerate(self.bundles):
-            yield from ((f"gets_{agent}_{j}", f"x_{e}") for e in bundle)
-        for i, batch in enumerate(self.batches):
-            holds = any_of(f"(and pick_{i}_{j} gets_{agent}_{j})" for j in self.agents)
-            yield from ((holds, self.costs[agent][e]) for e in batch)
 
 
 def _efx_balanced(runs: Runs) -> Iterator[str]:
@@ -166,9 +204,8 @@ def _exactly_one(switches: Sequence[str]) -> Iterator[str]:
     yield from (f"(not (and {one} {other}))" for one, other in combinations(switches, 2))
 
 
-def _equal(left: str, right: str) -> str:
-    # Two bounds, because z3 splits a false equation into two more cases.
-    return f"(and (<= {left} {right}) (>= {left} {right}))"
+def _words(formula: str) -> set[str]:
+    return set(formula.replace(")", " ").split())
 
 
 def _sum(terms: Iterable[str]) -> str:
@@ -176,7 +213,7 @@ def _sum(terms: Iterable[str]) -> str:
     return f"(+ {' '.join(parts)})" if len(parts) > 1 else parts[0] if parts else ZERO
 
 
-@lru_cache(1)
+@lru_cache(32)
 def _variables(n: int, m: int) -> tuple[Space, dict[str, Linear]]:
     names = ["share", *(f"x_{e}" for e in range(m))]
     for i in range(n):

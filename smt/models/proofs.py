@@ -1,8 +1,9 @@
-"""The model engine: one small query for each shape and claim."""
+"""The model engine: a few small queries for each shape and claim."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
+from functools import lru_cache
 
 from choreproof.properties.claims import Claim
 from choreproof.properties.classes import CostClass
@@ -12,11 +13,11 @@ from choreproof.properties.replay import every_attempt
 from choreproof.properties.results import Counterexample, Result
 from choreproof.properties.targets import Target
 from choreproof.smt.models.formulas import ALGORITHMS, ZERO, Runs
-from choreproof.smt.models.shapes import Shape, shape_count, shapes
+from choreproof.smt.models.shapes import Shape, bundle_shapes, shapes
 from choreproof.smt.scheduler.settings import Run
 from choreproof.smt.scheduler.sweep import Size, Sizes, settle
 from choreproof.smt.smtlib import Query, any_way
-from choreproof.smt.solver import Model, Solver, small_model
+from choreproof.smt.solver import Model, Solver, find_model, small_model
 from choreproof.smt.violations import violations
 
 ENGINE = "model"
@@ -47,49 +48,67 @@ class ModelSearch:
     def identity(self) -> str:
         return repr(self)
 
-    def cases(self, size: Size) -> Iterator[Shape | None]:
-        """None is the size's control."""
-        yield from shapes(*size)
+    def cases(self, size: Size) -> Iterator[tuple[int, ...] | None]:
+        """The sizes of the Phase 1 bundles, and then None for the control."""
+        yield from bundle_shapes(*size)
         yield None
 
     def count(self, size: Size) -> int:
-        return shape_count(*size) + 1
+        return sum(1 for _ in self.cases(size))
 
-    def decide(self, size: Size, case: Shape | None, goal: tuple[Claim, ...]) -> dict[Claim, Counterexample] | None:
+    def decide(
+        self, size: Size, case: tuple[int, ...] | None, goal: tuple[Claim, ...]
+    ) -> dict[Claim, Counterexample] | None:
         if case is None:
             self._control(size)
             return None
-        return {claim: example for claim in goal if (example := self._refute(case, claim))} or None
+        for claim in goal:
+            if example := self._refute(shapes(case, size[1]), claim):
+                return {claim: example}
+        return None
 
     def _control(self, size: Size) -> None:
         """The premises can be met: a claim that is too strong is refuted, by a run that the real code repeats."""
         n, m = size
         too_strong = Claim("ef") if n > 1 else Claim("cost", 0)
         one_costly_item = Shape((1, *[0] * (n - 1)), (*[0] * (n - 1), m - 1))
-        if m and not self._refute(one_costly_item, too_strong, "control-"):
+        if m and not self._refute([one_costly_item], too_strong, control=True):
             raise Undecided(f"an error in choreproof: the model's control was not refuted at {n} × {m}")
 
-    def _refute(self, shape: Shape, claim: Claim, prefix: str = "") -> Counterexample | None:
-        runs = Runs(ALGORITHMS[self.algorithm], shape)
-        sizes = "-".join("_".join(map(str, part)) for part in shape)
-        name = f"{prefix}{self.algorithm}-{claim.kind}-{str(claim.factor).replace('/', '_')}-{sizes}"
-        # Most shapes fall to the relaxed query, which leaves out everything that is exponentially long.
-        for relaxed, suffix in ((True, "-relaxed"), (False, "")):
-            question = any_way(violations(claim, runs.table()), relaxed=relaxed)
-            query = runs.query(name + suffix, question, relaxed=relaxed)
-            if not self.solver.is_satisfiable(query):
-                return None
-        return self._replay(runs, query, claim)
+    def _refute(self, candidates: Iterable[Shape], claim: Claim, *, control: bool = False) -> Counterexample | None:
+        """The candidates have the same bundle sizes."""
+        for shape in candidates:
+            runs = Runs(ALGORITHMS[self.algorithm], shape)
+            bundles, batches = ("_".join(map(str, sizes)) for sizes in shape)
+            name = f"{'control-' * control}{self.algorithm}-{claim.kind}-{claim.factor}-{bundles}".replace("/", "_")
+            question = any_way(violations(claim, runs.table()), relaxed=True)
+            if runs.concerns_batch_items(question):
+                possible = self.solver.is_satisfiable(runs.relaxed_query(f"{name}-{batches}-relaxed", question))
+            else:
+                possible = _outline_is_possible(self, shape.bundle_sizes, name, question)
+            if possible:
+                query = runs.query(f"{name}-{batches}", any_way(violations(claim, runs.table())))
+                if self.solver.is_satisfiable(query):
+                    return self._replay(runs, query, claim, control)
+        return None
 
-    def _replay(self, runs: Runs, query: Query, claim: Claim) -> Counterexample:
+    def _replay(self, runs: Runs, query: Query, claim: Claim, control: bool) -> Counterexample:
         open_costs = [cost for row in runs.costs for cost in row if cost.startswith("c")]
-        model = small_model(query, [f"x_{e}" for e in range(runs.m)], [*open_costs, *runs.switches])
+        items, others = [f"x_{e}" for e in range(runs.m)], [*open_costs, *runs.switches]
+        model = find_model(query, [*items, *others]) if control else small_model(query, items, others)
         if model is not None:
             costs, allocation = read_run(runs, model)
             for done in every_attempt(Target(self.algorithm), costs):
                 if done.outcome == allocation and (example := done.counterexample(claim, costs)):
                     return example
         raise Undecided(f"an error in choreproof: the model's counterexample to {claim} did not replay in the code")
+
+
+@lru_cache(4096)
+def _outline_is_possible(search: ModelSearch, bundle_sizes: tuple[int, ...], name: str, question: str) -> bool:
+    """The relaxed query is the same for all sizes of batch, so it is built as if they were empty."""
+    runs = Runs(ALGORITHMS[search.algorithm], Shape(bundle_sizes, (0,) * len(bundle_sizes)))
+    return search.solver.is_satisfiable(runs.relaxed_query(f"{name}-outline", question))
 
 
 def read_run(runs: Runs, model: Model) -> tuple[Matrix, Allocation]:

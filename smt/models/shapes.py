@@ -6,7 +6,6 @@ first, and items are numbered bundle by bundle and then batch by batch.
 
 from collections.abc import Iterator
 from itertools import accumulate, pairwise
-from math import comb
 from typing import NamedTuple
 
 
@@ -20,15 +19,13 @@ class Shape(NamedTuple):
         return groups[: len(self.bundle_sizes)], groups[len(self.bundle_sizes) :]
 
 
-def shapes(n: int, m: int) -> Iterator[Shape]:
+def bundle_shapes(n: int, m: int) -> Iterator[tuple[int, ...]]:
     for costly in range(m, -1, -1):
-        for bundle_sizes in _falling_sums(costly, n, costly):
-            for batch_sizes in _sums(m - costly, n):
-                yield Shape(bundle_sizes, batch_sizes)
+        yield from _falling_sums(costly, n, costly)
 
 
-def shape_count(n: int, m: int) -> int:
-    return sum(comb(m - k + n - 1, n - 1) for k in range(m + 1) for _ in _falling_sums(k, n, k))
+def shapes(bundle_sizes: tuple[int, ...], m: int) -> Iterator[Shape]:
+    return (Shape(bundle_sizes, batch_sizes) for batch_sizes in _sums(m - sum(bundle_sizes), len(bundle_sizes)))
 
 
 def _sums(total: int, parts: int) -> Iterator[tuple[int, ...]]:

@@ -1,0 +1,52 @@
+"""A fact is proved when its counterexamples are unsatisfiable and its controls are not."""
+
+from collections.abc import Callable, Iterable
+from typing import NamedTuple
+
+from choreproof.properties.claims import parse_claim
+from choreproof.properties.errors import Undecided
+from choreproof.properties.numbers import Allocation
+from choreproof.properties.results import Result, Scope, Verdict
+from choreproof.smt.linear import Space
+from choreproof.smt.scheduler.cases import run_alone
+from choreproof.smt.scheduler.settings import Run
+from choreproof.smt.smtlib import Query, any_way, assert_all, declare
+from choreproof.smt.violations import Forms, Table, violations
+
+ENGINE = "z3"
+
+
+class Question(NamedTuple):
+    body: str
+    is_control: bool = False
+    logic: str = "QF_LRA"
+
+
+class Fact(NamedTuple):
+    scope: Scope
+    questions: Callable[[], Iterable[Question]]
+
+
+def prove_fact(name: str, fact: Fact, run: Run) -> Result:
+    def decide() -> None:
+        kinds = set()
+        for number, (body, is_control, logic) in enumerate(fact.questions()):
+            kinds.add(is_control)
+            if run.solver.is_satisfiable(Query(f"{name}-{number}", body, logic)) != is_control:
+                raise Undecided("a control was not refuted" if is_control else "z3 found a case in which it fails")
+        if kinds != {True, False}:
+            raise Undecided("an error in choreproof: a fact needs both a question and a control")
+
+    try:
+        run_alone(decide, run)
+    except Undecided as doubt:
+        return Result(name, Verdict.UNKNOWN, ENGINE, fact.scope, reason=str(doubt))
+    return Result(name, Verdict.PROVED, ENGINE, fact.scope)
+
+
+def ask(space: Space, *facts: str, is_control: bool = False) -> Question:
+    return Question(f"{declare(space.names)}\n{assert_all(facts)}", is_control)
+
+
+def holds(claim: str, space: Space, costs: Forms, allocation: Allocation) -> str:
+    return f"(not {any_way(violations(parse_claim(claim), Table.of(space, costs, allocation)))})"
