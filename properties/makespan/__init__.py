@@ -1,7 +1,10 @@
 """Least largest load for identical machines (P||Cmax), in exact integers."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+
+from choreproof.properties.makespan.solver import Solver
 
 __all__: list[str] = []
 
@@ -15,23 +18,15 @@ class Schedule:
 
 def solve(sizes: Sequence[int], n: int, *, deadline: float | None = None, goal: int | None = None) -> Schedule:
     """The best schedule found by `deadline` (on `time.monotonic`). Stops once `makespan <= goal` or `lower > goal`."""
-    order = sorted(range(len(sizes)), key=lambda k: -sizes[k])
-    bins: list[list[int]] = [[] for _ in range(n)]
-    loads = [0] * n
-    best = Schedule((), sum(sizes) + 1, 0)
-
-    def place(k: int) -> None:
-        nonlocal best
-        if k == len(order):
-            best = Schedule(tuple(map(tuple, bins)), max(loads), max(loads))
-            return
-        for load in sorted(set(loads)):
-            if max(load + sizes[order[k]], *loads) < best.makespan:
-                j = loads.index(load)
-                loads[j] += sizes[order[k]]
-                bins[j].append(order[k])
-                place(k + 1)
-                loads[j] -= sizes[bins[j].pop()]
-
-    place(0)
-    return best
+    if len(sizes) <= n:
+        largest = max(sizes, default=0)
+        return Schedule(tuple((k,) for k in range(len(sizes))) + ((),) * (n - len(sizes)), largest, largest)
+    unit = math.gcd(*sizes) or 1
+    jobs_of_size: dict[int, list[int]] = {}
+    for k, size in enumerate(sizes):
+        jobs_of_size.setdefault(size // unit, []).append(k)
+    solver = Solver(sorted([size // unit for size in sizes if size]), n, deadline, goal and goal // unit)
+    solver.run()
+    bins = [[jobs_of_size[size].pop() for size in contents] for contents in solver.bins]
+    bins[-1] += jobs_of_size.get(0, ())
+    return Schedule(tuple(map(tuple, bins)), solver.upper * unit, solver.lower * unit)
