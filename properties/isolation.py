@@ -1,0 +1,32 @@
+"""Making a Hypothesis run depend on its seed alone."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from unittest import mock
+
+from hypothesis import HealthCheck, Phase, Verbosity, settings
+from hypothesis.internal.conjecture import providers
+
+
+@contextmanager
+def isolated(examples: int, *phases: Phase, steps: int = 1) -> Iterator[settings]:
+    """Settings that no profile changes, for a run that reads and writes no files."""
+    # Hypothesis mixes in the constants of whichever local modules are loaded, and caches them in the working
+    # directory. It has no setting for that.
+    with (
+        mock.patch.object(providers, "_get_local_constants", providers.Constants),  # type: ignore[attr-defined]
+        mock.patch.object(providers, "CONSTANTS_CACHE", {}),
+    ):
+        yield settings(
+            backend="hypothesis",
+            database=None,
+            deadline=None,
+            derandomize=False,
+            max_examples=examples,
+            phases=phases,
+            print_blob=False,
+            report_multiple_bugs=False,
+            stateful_step_count=steps,
+            suppress_health_check=list(HealthCheck),
+            verbosity=Verbosity.quiet,
+        )
