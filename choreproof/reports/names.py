@@ -1,0 +1,19 @@
+"""Users' text, made safe to show."""
+
+import unicodedata
+
+# Control characters, line and paragraph separators, and lone surrogates, which no encoding can write.
+_UNSAFE_CATEGORIES = {"Cc", "Zl", "Zp", "Cs"}
+# These change the direction of the text after them, and so could reorder a row of costs.
+_DIRECTION_CONTROLS = set("\u061c\u200e\u200f\u202a\u202b\u202c\u202d\u202e\u2066\u2067\u2068\u2069")
+
+
+def printable(name: str) -> str:
+    """The name on one line, with each character that a terminal would obey spelt out as Python does."""
+    if name.isprintable():
+        return name
+    return "".join(ascii(char)[1:-1] if _is_unsafe(char) else char for char in name)
+
+
+def _is_unsafe(char: str) -> bool:
+    return char in _DIRECTION_CONTROLS or unicodedata.category(char) in _UNSAFE_CATEGORIES

@@ -1,0 +1,133 @@
+"""Reports as plain text, for the terminal and for failed assertions."""
+
+import textwrap
+from collections.abc import Iterable, Iterator
+from typing import TYPE_CHECKING, TypeGuard
+
+from rich.cells import cell_len, set_cell_size
+
+from choreproof.outcome import AuditReport, InstanceReport, RatioReport, Report
+from choreproof.properties.instance import Instance
+from choreproof.properties.numbers import Allocation
+from choreproof.properties.results import Counterexample, Result, Witness
+from choreproof.reports.excerpts import excerpt
+from choreproof.reports.names import printable
+from choreproof.reports.wording import evidence_text, notes, number, ratio_sentence, result_scope, surprise
+from choreproof.reports.wording import scope_text as scope_text
+
+if TYPE_CHECKING:
+    from choreproof.allocating import AllocationReport
+
+_MOST_AGENTS, _MOST_ITEMS = 12, 30
+_LONGEST_NAME = 24
+_NARROWEST = 50
+
+
+def as_text(report: Report, width: int = 100) -> str:
+    width = max(width, _NARROWEST)
+    if isinstance(report, AuditReport):
+        return "\n".join(_audit_lines(report, width))
+    blocks = [result_text(result, width) for result in report.results]
+    if is_allocation_report(report):
+        from choreproof.reports.allocation_text import allocation_lines
+
+        blocks.insert(0, "\n".join(allocation_lines(report)).rstrip("\n") + "\n")
+    elif isinstance(report, RatioReport) and report.instance:
+        lines = _wrapped(ratio_sentence(report) or "", width)
+        blocks.append("\n".join(["", *lines, "", *_table(report.instance, report.allocation, None, width)]))
+    elif isinstance(report, InstanceReport) and report.allocation and not report.counterexample:
+        blocks.append("\n".join(["", *_table(report.instance, report.allocation, None, width)]))
+    spaced = (block + "\n" if "\n\n" in block and not block.endswith("\n") else block for block in blocks)
+    return "\n".join(spaced).rstrip("\n")
+
+
+def result_text(result: Result, width: int = 100) -> str:
+    lines = [printable(f"{result.verdict}  {result.claim}  ({result_scope(result)})")]
+    for note in notes(result):
+        lines += _wrapped(note, width, hanging="    ")
+    if result.counterexample:
+        lines += _counterexample_lines(result.counterexample, width)
+    return "\n".join(lines)
+
+
+def is_allocation_report(report: Report) -> TypeGuard["AllocationReport"]:
+    return hasattr(report, "agent_costs")
+
+
+def _counterexample_lines(example: Counterexample, width: int) -> list[str]:
+    lines = ["", *_table(example.instance, example.allocation, example.witness, width)]
+    lines += ["", "  " + printable(example.sentence)]
+    if example.traceback:
+        lines += ["", *("  " + printable(line) for line in example.traceback.rstrip("\n").split("\n"))]
+    return lines
+
+
+def _table(instance: Instance, allocation: Allocation | None, witness: Witness | None, width: int) -> list[str]:
+    """Brackets mark the allocation. Columns that do not fit continue in another block."""
+    shown = excerpt(instance, allocation, witness, _MOST_AGENTS, _MOST_ITEMS)
+    rows = shown.rows
+    names = ["", *(_shortened(row.name) for row in rows)]
+    margin = max(map(cell_len, names))
+    blank = ["  " + set_cell_size(name, margin) + " " for name in names]
+    blocks = [blank]
+    for k, item in enumerate(map(_shortened, shown.item_names)):
+        cells = [(item, False), *((number(row.cells[k].cost), row.cells[k].held) for row in rows)]
+        size = max(cell_len(text) for text, _ in cells)
+        if blocks[-1] is not blank and cell_len(blocks[-1][0]) + size + 3 > width:
+            blocks.append(blank)
+        padded = ((" " * (size - cell_len(text)) + text, held) for text, held in cells)
+        column = (f" [{text}]" if held else f"  {text} " for text, held in padded)
+        blocks[-1] = [line + cell for line, cell in zip(blocks[-1], column)]
+    lines = [line.rstrip() for block in blocks for line in ("", *block)][1:]
+    return [*lines, "", f"  {shown.note}"] if shown.note else lines
+
+
+def _shortened(name: str) -> str:
+    """Long names often differ only at the end, so the middle goes."""
+    half = _LONGEST_NAME // 2
+    return name if len(name) <= _LONGEST_NAME else f"{name[:half]}…{name[1 - half :]}"
+
+
+def _wrapped(text: str, width: int, first: str = "  ", hanging: str = "  ") -> list[str]:
+    return textwrap.wrap(
+        printable(text),
+        width,
+        initial_indent=first,
+        subsequent_indent=hanging,
+        break_long_words=False,
+        break_on_hyphens=False,
+    )
+
+
+def _audit_lines(report: AuditReport, width: int) -> Iterator[str]:
+    claim_width = max((len(row.claim) for row in report.results), default=0)
+    heading = f"  {'claim':{claim_width}}  verdict  "
+    yield heading + "method: scope (n × m means up to n agents and m items)"[: max(13, width - len(heading))]
+    for row in report.results:
+        start = f"{' ' if row.as_expected else '!'} {row.claim:{claim_width}}  {row.verdict:7}  "
+        checks = dict.fromkeys(map(evidence_text, row.evidence or (row,)))
+        for line in _packed(checks, width - len(start)):
+            yield start + line
+            start = " " * len(start)
+
+    surprises = [row for row in report.results if not row.as_expected]
+    yield ""
+    yield f"{len(report.results) - len(surprises)} of {len(report.results)} claims ended as expected."
+    for row in surprises:
+        yield from _wrapped(f"{row.claim}: {surprise(row)}", width, first="! ")
+    yield from _wrapped("The assumptions of each proof are in --json and --report FILE.html.", width, "", "")
+    if report.findings:
+        yield from ("", "Findings")
+    for finding in report.findings:
+        yield from _wrapped(finding, width, first="- ")
+
+
+def _packed(phrases: Iterable[str], width: int) -> list[str]:
+    """Lines that break only between phrases."""
+    lines: list[str] = []
+    for phrase in phrases:
+        if lines and len(lines[-1]) + len(phrase) + 2 <= width:
+            lines[-1] += "; " + phrase
+        else:
+            lines.append(phrase)
+    return lines
