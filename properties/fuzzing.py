@@ -1,7 +1,6 @@
 """One seeded batch of examples. It runs the target, so it belongs in a worker."""
 
 from collections.abc import Sequence
-from contextlib import suppress
 from fractions import Fraction
 from random import Random
 from typing import NamedTuple
@@ -12,7 +11,7 @@ from hypothesis import strategies as st
 
 from choreproof.properties.checkers import bundle_cost, optimal_cost, share, social_cost
 from choreproof.properties.claims import Claim
-from choreproof.properties.isolation import isolated
+from choreproof.properties.isolation import Stop, isolated
 from choreproof.properties.numbers import INF, Allocation, Matrix, Number, total
 from choreproof.properties.replay import Pick, attempt, replay
 from choreproof.properties.results import Counterexample, Witness
@@ -25,10 +24,6 @@ _MAX_RATIO = 10**6
 class Batch(NamedTuple):
     examples: int  # how many were run
     failures: dict[Claim, Counterexample | None]  # on the last of them; None where the failure did not replay
-
-
-class _Stop(BaseException):
-    """Ends a run at once. An `Exception` would make Hypothesis run the target again."""
 
 
 def run_batch(
@@ -50,9 +45,9 @@ def run_batch(
             elif not isinstance(done.outcome, Witness):
                 hypothesis.target(strain(claim, costs, done.outcome), label=repr(claim))
         if failures or count == examples:
-            raise _Stop
+            raise Stop
 
-    with isolated(examples, Phase.generate, Phase.target) as settings, suppress(_Stop):
+    with isolated(examples, Phase.generate, Phase.target) as settings:
         hypothesis.seed(seed)(settings(hypothesis.given(matrices, tie_breaks)(examine)))()
     return Batch(count, failures)
 

@@ -1,11 +1,15 @@
 """Making a Hypothesis run depend on its seed alone."""
 
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from unittest import mock
 
 from hypothesis import HealthCheck, Phase, Verbosity, settings
 from hypothesis.internal.conjecture import providers
+
+
+class Stop(BaseException):
+    """Ends an isolated run at once. An `Exception` would make Hypothesis run the test again."""
 
 
 @contextmanager
@@ -16,6 +20,7 @@ def isolated(examples: int, *phases: Phase, steps: int = 1) -> Iterator[settings
     with (
         mock.patch.object(providers, "_get_local_constants", providers.Constants),  # type: ignore[attr-defined]
         mock.patch.object(providers, "CONSTANTS_CACHE", {}),
+        suppress(Stop),
     ):
         yield settings(
             backend="hypothesis",

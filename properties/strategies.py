@@ -24,7 +24,6 @@ _NEAR_TIES = st.builds(lambda whole, hair: whole * 10**18 + hair, st.integers(0,
 _SCALES: list[st.SearchStrategy[Exact]] = [
     _SMALL,
     st.integers(1, 2),
-    st.just(1),
     _MEDIUM,
     _FRACTIONS,
     _SPREAD,
@@ -60,21 +59,27 @@ def cost_matrices(
 
 @st.composite
 def _matrices(draw: st.DrawFn, kind: CostClass, item_counts: dict[int, list[int]]) -> list[list[Number]]:
+    shape = draw(st.sampled_from(["tiny", "any", "any", "crowded"]))
     n = draw(st.sampled_from(list(item_counts)))
-    # Greedy rules do worst when each agent gets two or three items of like cost, and everybody pays for them.
-    crowded = draw(st.integers(0, 3)) == 3
-    if crowded:
+    if shape == "crowded":
+        # Greedy rules do worst when each agent gets two or three items of like cost, and everybody pays for them.
         n = max((k for k in item_counts if k <= n and item_counts[k][-1] > 2 * k), default=n)
         m = min(item_counts[n], key=lambda count: abs(count - 2 * n - 1))
         least = draw(st.integers(2, n + 2))
         scale: st.SearchStrategy[Exact] = st.integers(least, 2 * least - 1)
+    elif shape == "tiny":
+        n = min(item_counts, key=lambda k: abs(k - 2))
+        m = draw(st.sampled_from([count for count in item_counts[n] if 2 <= count <= 3] or item_counts[n][:1]))
+        scale = draw(st.sampled_from([st.just(1), _SMALL, _SPREAD]))
     else:
         m = draw(st.sampled_from(item_counts[n]))
         scale = draw(st.sampled_from(_SCALES))
     if kind.name == "graph":
         pattern = _edges(draw, n, m)
     else:
-        pattern = _several(draw, _masks(kind, n, dense=crowded and kind.name in ("restricted", "infinite")), m)
+        pattern = _several(
+            draw, _masks(kind, n, dense=shape == "crowded" and kind.name in ("restricted", "infinite")), m
+        )
     return kind.matrix(n, tuple(pattern), _several(draw, scale, kind.variable_count(n, m)))
 
 

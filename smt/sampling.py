@@ -58,7 +58,7 @@ def sample(
                     start, count = start + _BATCH, count + batch.examples
                     run.watcher.progress("examples", min(start, examples), examples)
             for claim, example in failures.items():
-                result = _refute(target, claim, example, sizes, run) if example else None
+                result = _refute(target, claim, example, sizes, seed, run) if example else None
                 scope = sizes.scope(examples=count + batch.examples, seed=seed)
                 settled[claim] = (
                     replace(result, scope=replace(result.scope, examples=scope.examples, seed=seed))
@@ -78,16 +78,32 @@ def _batch(target: Target, claims: Sequence[Claim], sizes: Sizes, examples: int,
     return run_batch(target, claims, matrices, min(_BATCH, examples - start), Random(f"{seed} {start}").getrandbits(64))
 
 
-def _refute(target: Target, claim: Claim, example: Counterexample, sizes: Sizes, run: Run) -> Result | None:
-    """Shrink in a fresh process, where a failure that needed the earlier calls does not come back."""
-
-    def work() -> Counterexample | None:
-        again = replay(target, claim, example.costs, example.choices)
-        return again and shrink(target, claim, again, lambda costs: sizes.covers(Instance.of(costs)))
-
+def _refute(target: Target, claim: Claim, example: Counterexample, sizes: Sizes, seed: int, run: Run) -> Result | None:
+    """None if the failure does not come back in a fresh process. A step that is cut short loses nothing."""
+    warning = None
     try:
-        smaller = run_alone(work, run)
+        smaller = run_alone(partial(_shrunk, target, claim, sizes, example), run)
+        if smaller is None:
+            return None
+        while smaller:
+            example = smaller
+            smaller = run_alone(partial(_with_fewer_agents, target, claim, sizes, example, seed), run)
     except Undecided as doubt:
-        result = refutation(str(claim), ENGINE, sizes.costs, example)
-        return replace(result, warning=f"the counterexample was not shrunk: {doubt}")
-    return smaller and refutation(str(claim), ENGINE, sizes.costs, smaller)
+        warning = f"the counterexample may not be small, as shrinking stopped: {doubt}"
+    return replace(refutation(str(claim), ENGINE, sizes.costs, example), warning=warning)
+
+
+def _shrunk(target: Target, claim: Claim, sizes: Sizes, example: Counterexample) -> Counterexample | None:
+    again = replay(target, claim, example.costs, example.choices)
+    return shrink(target, claim, again, lambda costs: sizes.covers(Instance.of(costs))) if again else None
+
+
+def _with_fewer_agents(
+    target: Target, claim: Claim, sizes: Sizes, example: Counterexample, seed: int
+) -> Counterexample | None:
+    """A tight instance for fewer agents is seldom part of one for more, so it takes a batch of its own."""
+    n, m = example.instance.n, example.instance.m
+    if n <= 2:
+        return None
+    found = _batch(target, [claim], replace(sizes, n=n - 1, m=m), _BATCH, seed, 0).failures.get(claim)
+    return _shrunk(target, claim, sizes, found) if found and found.witness.kind == example.witness.kind else None
