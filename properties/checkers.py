@@ -12,7 +12,7 @@ from typing import cast
 
 from choreproof.properties import makespan
 from choreproof.properties.errors import Undecided
-from choreproof.properties.numbers import INF, Allocation, Exact, Matrix, Number, times, total, whole_numbers
+from choreproof.properties.numbers import INF, Allocation, Exact, Matrix, Number, simplest, times, total, whole_numbers
 from choreproof.properties.results import Witness
 
 Row = Sequence[Number]
@@ -36,6 +36,14 @@ def share(row: Row, n: int) -> Number:
         return INF
     schedule = makespan.solve(whole_numbers(cast(Sequence[Exact], row)), n)
     return max(bundle_cost(row, bundle) for bundle in schedule.bins)
+
+
+def share_bounds(row: Row, n: int) -> tuple[Number, Number]:
+    """A lower and an upper bound on the maximin share, found without a search."""
+    if INF in row:
+        return INF, INF
+    bundles, lower = _search_share(row, n, None, time.monotonic())
+    return simplest(lower), max(bundle_cost(row, bundle) for bundle in bundles)
 
 
 def check_ef(costs: Matrix, allocation: Allocation, factor: Exact, deadline: float | None) -> Witness | None:
@@ -78,29 +86,57 @@ def check_prop(costs: Matrix, allocation: Allocation, factor: Exact, deadline: f
 
 
 def check_mms(costs: Matrix, allocation: Allocation, factor: Exact, deadline: float | None) -> Witness | None:
-    n = len(costs)
-    open_factors = []
-    for i, (row, own) in enumerate(zip(costs, allocation)):
-        pays = bundle_cost(row, own)
-        if not pays or (everything := total(row)) == INF or n * pays <= factor * everything:
-            continue
-        sizes = whole_numbers(cast(Sequence[Exact], row))
-        scaled_pays = sum(sizes[e] for e in own)
-        # The claim fails exactly when some partition keeps every bundle at or below the goal.
-        goal = math.ceil(Fraction(scaled_pays) / factor) - 1 if factor else sum(sizes)
-        schedule = makespan.solve(sizes, n, deadline=deadline, goal=goal)
-        if schedule.makespan <= goal:
-            template = "{agent} pays {pays}, but her share is at most {share}, as the partition {bundles} shows"
-            template += "." if factor == 1 else ", and only {factor} times that is allowed."
-            dearest = max(bundle_cost(row, bundle) for bundle in schedule.bins)
-            amounts = (("pays", pays), ("share", dearest), ("factor", factor))
-            return Witness("mms", template, i, amounts=amounts, bundles=tuple(tuple(sorted(b)) for b in schedule.bins))
-        if schedule.lower <= goal:
-            open_factors.append(Fraction(scaled_pays, schedule.lower))
-    if open_factors:
-        certified = max(open_factors)
+    n, pays = len(costs), list(map(bundle_cost, costs, allocation))
+    # The agents whose claim is still open, each with a lower bound on her share.
+    lower = {i: bound for i, row in enumerate(costs) if pays[i] and (bound := _plain_bound(row, n)) != INF}
+
+    def still_open() -> list[int]:
+        return [i for i, bound in lower.items() if pays[i] > factor * bound]
+
+    def needed(i: int) -> Exact:
+        """The least share that allows what she pays. With a factor of 0 none does, and any partition shows it."""
+        return Fraction(pays[i]) / factor if factor else Fraction(total(costs[i])) + 1
+
+    # Under a time limit, a first round without any search keeps one hard share from starving the easy ones.
+    for until in (None,) if deadline is None else (time.monotonic(), deadline):
+        if len(agents := still_open()) > 1:
+            # No share is below that of the agents' least costs, so one search may settle them all.
+            least = list(map(min, zip(*(costs[i] for i in agents))))
+            _, common = _search_share(least, n, max(map(needed, agents)), _part_of(until, 2))
+            lower.update({i: max(lower[i], common) for i in agents})
+        for k, i in enumerate(agents := still_open()):
+            bundles, bound = _search_share(costs[i], n, needed(i), _part_of(until, len(agents) - k))
+            lower[i] = max(lower[i], bound)
+            if pays[i] > factor * (dearest := max(bundle_cost(costs[i], bundle) for bundle in bundles)):
+                template = "{agent} pays {pays}, but her share is at most {share}, as the partition {bundles} shows"
+                template += "." if factor == 1 else ", and only {factor} times that is allowed."
+                amounts = (("pays", pays[i]), ("share", dearest), ("factor", factor))
+                return Witness("mms", template, i, amounts=amounts, bundles=tuple(tuple(sorted(b)) for b in bundles))
+        if deadline is not None and time.monotonic() > deadline:
+            break
+    if agents := still_open():
+        certified = max(Fraction(pays[i]) / Fraction(lower[i]) for i in agents)
         raise Undecided(f"the time limit came before every share was known; mms:{certified} is certified", certified)
     return None
+
+
+def _plain_bound(row: Row, n: int) -> Number:
+    """A share is at least the dearest item, and at least an equal part of everything."""
+    return max(max(row, default=0), times(Fraction(1, n), total(row)))
+
+
+def _search_share(row: Row, n: int, needed: Exact | None, deadline: float | None) -> tuple[Allocation, Exact]:
+    """A partition and a lower bound on the share, improved until they show whether the share reaches `needed`."""
+    sizes = whole_numbers(cast(Sequence[Exact], row))
+    unit = Fraction(max(row)) / max(sizes) if any(sizes) else Fraction(1)
+    goal = None if needed is None else math.ceil(needed / unit) - 1
+    schedule = makespan.solve(sizes, n, deadline=deadline, goal=goal)
+    return schedule.bins, schedule.lower * unit
+
+
+def _part_of(deadline: float | None, parts: int) -> float | None:
+    now = time.monotonic()
+    return None if deadline is None else now + (deadline - now) / parts
 
 
 def check_cost(costs: Matrix, allocation: Allocation, factor: Exact, deadline: float | None) -> Witness | None:

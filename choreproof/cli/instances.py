@@ -1,9 +1,98 @@
 """The commands about one instance."""
 
+import json
+import os
+from typing import TYPE_CHECKING, Any
+
 import click
 
-from choreproof.cli.shared import options
+from choreproof.cli.shared import claim_option, epsilon_option, options, reporting, timeout_option
+from choreproof.defaults import INSTANCE_TIMEOUT
+from choreproof.properties.errors import InputError
+from choreproof.properties.targets import BUILT_INS
 
-bid_options = options()
-allocate = click.Command("allocate")
-check = click.Command("check")
+if TYPE_CHECKING:
+    from choreproof.allocating import AllocationReport
+
+_FILES = (
+    "FILE is a JSON instance, a matrix of costs (CSV, TSV or xlsx; agents down, items across), a PrefLib .cat file, "
+    "or a table with one row for each bid, as HotCRP and EasyChair export. - reads standard input."
+)
+
+bid_options = options(
+    click.option(
+        "--free",
+        multiple=True,
+        metavar="BIDS",
+        help="The bids that make a paper free, such as yes,maybe or '>=5'.  [default: yes, or a positive preference]",
+    ),
+    click.option("--item-costs", metavar="FILE", help="A table of each paper's cost without a bid.  [default: 1 each]"),
+)
+
+
+@click.command(epilog=_FILES)
+@click.argument("instance", metavar="FILE")
+@click.option(
+    "--algorithm",
+    default="efx-mms",
+    show_default=True,
+    metavar="TARGET",
+    help=f"One of {', '.join(BUILT_INS)}, path/file.py:name or package.module:name.",
+)
+@options(claim_option, epsilon_option, bid_options)
+@click.option("--trace", is_flag=True, help="Show each phase's steps.")
+@click.option("--output", metavar="FILE", help="Also write the allocation to a .json or .csv file.")
+@timeout_option(INSTANCE_TIMEOUT)
+@reporting
+def allocate(instance: str, claims: tuple[str, ...], output: str | None, **arguments: Any) -> "AllocationReport":
+    """Allocate the items in FILE, then check the result.
+
+    Each item goes to one agent, and there are no load caps. Conflicts of interest are avoided where the algorithm has
+    a choice, but cannot be ruled out: each one that remains gets a warning.
+    """
+    from choreproof.allocating import allocate
+
+    if output is not None:
+        _check_output(output, [instance, arguments["item_costs"]])
+    report = allocate(instance, claims or None, **arguments)
+    if output is not None:
+        _write(report, output)
+    return report
+
+
+@click.command(epilog=_FILES)
+@click.argument("instance", metavar="FILE")
+@click.argument("allocation")
+@options(claim_option, bid_options, timeout_option(INSTANCE_TIMEOUT))
+@reporting
+def check(**arguments: Any) -> "AllocationReport":
+    """Check claims on an allocation made elsewhere.
+
+    ALLOCATION is JSON (a list of bundles, or an object from agents to bundles), a table with the columns agent and
+    item, or what allocate wrote.
+    """
+    from choreproof.allocating import check
+
+    return check(**arguments)
+
+
+def _check_output(output: str, inputs: list[str | None]) -> None:
+    from choreproof.files.writing import check_writable
+
+    if not output.lower().endswith((".json", ".csv")):
+        raise InputError(f"cannot tell what to write to {output}: end its name in .json or .csv")
+    check_writable(output)
+    if os.path.exists(output) and any(p and os.path.exists(p) and os.path.samefile(p, output) for p in inputs):
+        raise InputError(f"--output would overwrite the input {output}")
+
+
+def _write(report: "AllocationReport", output: str) -> None:
+    from choreproof.files.allocations import allocation_csv
+    from choreproof.files.writing import write_whole
+
+    if report.allocation is None:
+        click.echo("choreproof: there is no allocation, so --output wrote nothing", err=True)
+    elif output.lower().endswith(".csv"):
+        write_whole(output, allocation_csv(report.instance, report.allocation))
+    else:
+        write_whole(output, json.dumps(report.to_json()) + "\n")

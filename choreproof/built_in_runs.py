@@ -1,0 +1,90 @@
+"""Running a built-in at real size: with the strong partition solver, and around conflicts of interest."""
+
+import sys
+import time
+from collections.abc import Collection, Iterator
+from functools import cache
+from random import Random
+from typing import NamedTuple, cast
+
+from choreproof.allocation_report import Step
+from choreproof.choosing import ConflictAvoider, Recorder
+from choreproof.properties import makespan
+from choreproof.properties.targets import Target
+from choreproof.reference import algorithms
+from choreproof.reference.bundles import Bundle, Costs, Partition, Row
+from choreproof.reference.ptas import ptas_partition
+from choreproof.reference.steps import Choose, Place
+
+# Further tries at avoiding conflicts are counted and not timed, so that a run can be repeated.
+_MOST_TRIES = 300
+_CELLS_FOR_TRIES = 3_000_000
+
+
+class BuiltInRun(NamedTuple):
+    bundles: list[list[int]]
+    steps: list[Step]
+
+
+def run_built_in(
+    target: Target, costs: Costs, conflicts: Collection[tuple[int, int]], deadline: float | None
+) -> BuiltInRun:
+    """The run with the fewest conflicts that was found. The costs are restricted, and whole numbers."""
+    partitioner = _partitioner(target, deadline)
+
+    def run(choose: Recorder) -> BuiltInRun:
+        if target.built_in == "efx-lpt":
+            return BuiltInRun(algorithms.efx_lpt(costs, choose=choose), choose.steps)
+        algorithm = algorithms.efx_mms if target.built_in == "efx-mms" else algorithms.ef1_mms_po
+        return BuiltInRun(algorithm(costs, choose=choose, partitioner=partitioner), choose.steps)
+
+    if not conflicts:
+        return run(Recorder())
+
+    def agents_hit(done: BuiltInRun) -> list[int]:
+        return [i for i, bundle in enumerate(done.bundles) for e in bundle if (i, e) in conflicts]
+
+    n, m = len(costs), len(costs[0])
+    barred: list[list[int]] = [[] for _ in range(m)]
+    for i, e in conflicts:
+        barred[e].append(i)
+    # A paper of cost 0 goes to the first agent whatever she bid.
+    at_risk = {i for i, e in conflicts if not costs[i][e]}
+    order = sorted(range(n), key=at_risk.__contains__)
+    best = latest = run(ConflictAvoider(barred, order))
+    unavoidable = sum(len(agents) == n for agents in barred)
+    for random in _tries(min(_MOST_TRIES, _CELLS_FOR_TRIES // (n * (n + m)))):
+        if len(agents_hit(best)) == unavoidable or (deadline is not None and time.monotonic() > deadline):
+            break
+        if random:
+            random.shuffle(order)
+        else:  # an early turn has the widest choice
+            hit = set(agents_hit(latest))
+            order.sort(key=lambda i: i not in hit)
+        latest = run(ConflictAvoider(barred, order, random))
+        best = min(best, latest, key=lambda done: len(agents_hit(done)))
+    return best
+
+
+def _tries(count: int) -> Iterator[Random | None]:
+    """Repairs of the last order, alternating with fresh starts."""
+    return (Random(k) if k % 2 else None for k in range(count))
+
+
+def _partitioner(target: Target, deadline: float | None) -> algorithms.Partitioner:
+    @cache
+    def solve(c: tuple[int, ...], items: Bundle, n: int) -> Partition:
+        if target.built_in == "ef1-ptas":
+            sys.setrecursionlimit(sys.getrecursionlimit() + 3 * n)  # the scheme recurses for each bundle
+            return ptas_partition(c, items, n, epsilon=target.epsilon or algorithms.DEFAULT_EPSILON)
+        schedule = makespan.solve([c[e] for e in items], n, deadline=deadline)
+        return tuple(tuple(items[k] for k in positions) for positions in schedule.bins)
+
+    def partition(c: Row, items: Bundle, n: int, choose: Choose) -> Partition:
+        bundles = solve(cast(tuple[int, ...], tuple(c)), items, n)
+        for j, bundle in enumerate(bundles):
+            for e in bundle:
+                choose([Place(e, j)])
+        return bundles
+
+    return partition

@@ -1,0 +1,89 @@
+"""Tables with one row for each bid, such as the exports of HotCRP and EasyChair."""
+
+from collections import Counter
+from collections.abc import Iterable, Mapping
+from functools import cache
+
+from choreproof.files.bids import CONFLICT, Bid, Bids, read_bid
+from choreproof.files.limits import check_size
+from choreproof.files.tables import Row, Table, records
+from choreproof.files.values import heading_key, name_key, shown
+from choreproof.properties.errors import InputError
+
+
+def _numbered(*nouns: str) -> tuple[str, ...]:
+    return tuple(noun + suffix for noun in nouns for suffix in (" #", " id", "id", " number", " no"))
+
+
+PAPER_HEADINGS = (*_numbered("paper", "submission", "item"), "paper", "submission", "pid", "item", "chore")
+_PEOPLE = ("reviewer", "member", "pc member", "bidder", "agent", "user")
+REVIEWER_HEADINGS = (*(f"{noun} name" for noun in _PEOPLE), *_PEOPLE, "name", "full name")
+
+_HEADINGS = {
+    "paper": PAPER_HEADINGS,
+    "title": ("title", "paper title", "submission title"),
+    "id": ("email", "e mail", "reviewer email", *_numbered(*_PEOPLE)),
+    "name": REVIEWER_HEADINGS,
+    "given": ("given name", "first", "first name", "firstname"),
+    "family": ("family name", "last", "last name", "lastname"),
+    "bid": ("bid", "preference", "pref", "bid value"),
+    "conflict": ("conflict", "conflicts", "coi"),
+}
+_NO_CONFLICT = {"", "no", "n", "false", "0", "0 0", "none", "no conflict"}
+
+
+def read_bid_table(table: Table) -> Bids | None:
+    """None if no row near the top heads a paper, a reviewer and a bid."""
+    for columns, rows in table.headers(_HEADINGS):
+        if "bid" in columns and columns.keys() & {"paper", "title"} and columns.keys() & {"id", "name", "family"}:
+            return _collect(records(rows, columns), columns)
+    return None
+
+
+def _collect(rows: Iterable[Row], columns: Mapping[str, int]) -> Bids:
+    paper_column = columns.get("paper", columns.get("title", 0))
+    who_column = next(columns[role] for role in ("id", "name", "family") if role in columns)
+    key_of, bid_in = cache(name_key), cache(read_bid)
+    is_conflict = cache(lambda cell: heading_key(cell) not in _NO_CONFLICT)
+    reviewers: dict[str, tuple[str, str]] = {}  # the name and the id
+    papers: dict[str, tuple[str, str]] = {}  # the name and the title
+    placed: dict[str, dict[str, Bid]] = {}
+    for row in rows:
+        name = row.cell(columns.get("name"))
+        name = name or f"{row.cell(columns.get('given'))} {row.cell(columns.get('family'))}".strip()
+        identity = row.cell(columns["id"]) if "id" in columns else name
+        who, paper = key_of(identity), key_of(row.cell(paper_column))
+        if not who or not paper:
+            raise InputError(
+                f"{row.place(paper_column if who else who_column)}: the {'paper' if who else 'reviewer'} is empty"
+            )
+        if who not in reviewers or paper not in papers:
+            reviewers.setdefault(who, (name or identity, identity))
+            papers.setdefault(paper, (row.cell(paper_column), row.cell(columns.get("title"))))
+            check_size(len(reviewers), len(papers))
+        bid = CONFLICT if is_conflict(row.cell(columns.get("conflict"))) else bid_in(row.cell(columns["bid"]))
+        earlier = placed.setdefault(who, {}).setdefault(paper, bid)
+        if bid is CONFLICT:
+            placed[who][paper] = bid
+        elif earlier is not bid and earlier not in (bid, CONFLICT):
+            raise InputError(
+                f"row {row.number}: {shown(name or identity)} has a second, different bid on {shown(papers[paper][0])}"
+            )
+    if not placed:
+        raise InputError("there are no bids under the header")
+
+    numbered = all(key.isdecimal() for key in papers)
+    order = sorted(papers, key=lambda key: (len(key), key)) if numbered else list(papers)
+    index = {key: e for e, key in enumerate(order)}
+    titles = Counter(name_key(title) for _, title in papers.values())
+    aliases = {name_key(title): index[key] for key, (_, title) in papers.items() if titles[name_key(title)] == 1}
+    grouped: list[dict[Bid, list[int]]] = [{} for _ in reviewers]
+    for groups, own in zip(grouped, placed.values()):
+        for paper, bid in own.items():
+            groups.setdefault(bid, []).append(index[paper])
+    return Bids(_told_apart(list(reviewers.values())), tuple(papers[key][0] for key in order), grouped, aliases)
+
+
+def _told_apart(people: list[tuple[str, str]]) -> tuple[str, ...]:
+    uses = Counter(name_key(name) for name, _ in people)
+    return tuple(name if uses[name_key(name)] == 1 else f"{name} ({identity})" for name, identity in people)

@@ -1,0 +1,69 @@
+"""What each paper costs a reviewer who did not bid on it."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from choreproof.files.bid_tables import PAPER_HEADINGS
+from choreproof.files.documents import PathLike, opened
+from choreproof.files.limits import check_size
+from choreproof.files.matrices import is_meant_as_cost
+from choreproof.files.tables import Table, read_table, records
+from choreproof.files.values import CostReader, distinct_names, shown
+from choreproof.properties.errors import InputError
+from choreproof.properties.numbers import Exact
+
+ItemCosts = PathLike | Mapping[Any, Any]
+
+_HEADINGS = {
+    "paper": (*PAPER_HEADINGS, "id", "#", "name", "title"),
+    "cost": ("cost", "costs", "pages", "page count", "length", "size", "weight"),
+}
+
+
+def read_item_costs(source: ItemCosts, notes: list[str]) -> dict[str, Exact]:
+    if isinstance(source, Mapping):
+        return _from_mapping(source)
+    with opened(source, notes) as document:
+        if not document.is_json:
+            return _from_table(read_table(document))
+        if not isinstance(data := document.json(), Mapping):
+            raise InputError("item costs in JSON are an object from each paper's name to its cost")
+        return _from_mapping(data)
+
+
+def _from_mapping(costs: Mapping[Any, Any]) -> dict[str, Exact]:
+    places = [f"the cost of {shown(name)}" for name in costs]
+    return _priced([str(name).strip() for name in costs], places, list(costs.values()), places, CostReader())
+
+
+def _from_table(table: Table) -> dict[str, Exact]:
+    for columns, below in table.headers(_HEADINGS):
+        if len(columns) == len(_HEADINGS):
+            paper, cost, rows = columns["paper"], columns["cost"], list(records(below, columns))
+            break
+    else:
+        paper, cost, rows = 0, 1, table.rows
+        while len(rows) > 1 and len(rows[0].cells) == 1 and not is_meant_as_cost(rows[0].cells[0]):
+            rows = rows[1:]  # a title
+        if rows[0].cell(cost)[:1].isalpha() and not is_meant_as_cost(rows[0].cell(cost)):
+            rows = rows[1:]  # a header in other words
+        if wide := next((row for row in rows if len(row.cells) > 2), None):
+            raise InputError(f"row {wide.number} has over two cells: head the columns to read 'paper' and 'cost'")
+    names, name_places = [row.cell(paper) for row in rows], [row.place(paper) for row in rows]
+    costs, cost_places = [row.cell(cost) for row in rows], [row.place(cost) for row in rows]
+    return _priced(names, name_places, costs, cost_places, CostReader(table.plain_number))
+
+
+def _priced(
+    names: Sequence[str], name_places: Sequence[str], values: Sequence[Any], places: Sequence[str], reader: CostReader
+) -> dict[str, Exact]:
+    if not names:
+        raise InputError("the item costs name no paper")
+    check_size(1, len(names))
+    papers = distinct_names(names, "paper", name_places.__getitem__)
+    prices: dict[str, Exact] = {}
+    for paper, cost, place in zip(papers, reader.row(values, places.__getitem__), places):
+        if isinstance(cost, float):
+            raise InputError(f"{place}: a paper's cost must be finite")
+        prices[paper] = cost
+    return prices

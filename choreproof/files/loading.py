@@ -1,0 +1,58 @@
+"""Telling what kind of input this is."""
+
+import os
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any
+
+from choreproof.files.bid_tables import read_bid_table
+from choreproof.files.bids import Bids, Free, as_instance
+from choreproof.files.documents import Document, PathLike, opened
+from choreproof.files.item_costs import ItemCosts, read_item_costs
+from choreproof.files.matrices import read_matrix
+from choreproof.files.objects import read_object
+from choreproof.files.preflib import is_preflib, read_preflib
+from choreproof.files.tables import read_table
+from choreproof.properties.errors import InputError
+from choreproof.properties.instance import Instance
+from choreproof.properties.numbers import Matrix
+
+InstanceSource = PathLike | Instance | Matrix | Mapping[str, Any]
+
+
+def load_instance(
+    source: InstanceSource,
+    *,
+    free: Free | None = None,
+    item_costs: ItemCosts | None = None,
+    notes: list[str] | None = None,
+) -> Instance:
+    """A checked instance from a path, `-` or Python values. What had to be assumed is added to `notes`."""
+    notes = [] if notes is None else notes
+    free = None if isinstance(free, tuple) and not free else free  # an option that was never repeated
+    found: Instance | Bids
+    if isinstance(source, str | os.PathLike):
+        if source == item_costs == "-":
+            raise InputError("standard input can stand for one file only")
+        with opened(source, notes) as document:
+            found = _read(document)
+    elif isinstance(source, Instance):
+        found = replace(read_object(vars(source)), conflicts=frozenset(source.conflicts))
+        if not all(0 <= i < source.n and 0 <= e < source.m for i, e in source.conflicts):
+            raise InputError("a conflict names an agent or item that the instance lacks")
+    else:
+        found = read_object(source)
+    if isinstance(found, Bids):
+        return as_instance(found, free, None if item_costs is None else read_item_costs(item_costs, notes), notes)
+    if free is not None or item_costs is not None:
+        raise InputError("--free and --item-costs apply to bids, and this input is a matrix of costs")
+    return found
+
+
+def _read(document: Document) -> Instance | Bids:
+    if document.is_json:
+        return read_object(document.json())
+    if is_preflib(document):
+        return read_preflib(document)
+    table = read_table(document)
+    return read_bid_table(table) or read_matrix(table, document)

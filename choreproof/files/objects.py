@@ -1,0 +1,64 @@
+"""An instance from JSON, or from Python values."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from choreproof.files.limits import check_size
+from choreproof.files.values import CostReader, distinct_names, is_list, shown
+from choreproof.properties.errors import InputError
+from choreproof.properties.instance import Instance
+from choreproof.properties.numbers import Number
+
+FORMAT_VERSION = 1
+
+
+def read_object(data: Any) -> Instance:
+    fields = find_object(data, "costs") if isinstance(data, Mapping) else {"costs": data}
+    if fields is None:
+        raise InputError('there is no "costs" key, and no counterexample that has one')
+    rows = _listed(fields["costs"], "costs")
+    if not rows:
+        raise InputError("costs has no rows, but there must be at least one agent")
+    m = len(_listed(rows[0], "costs[0]"))
+    check_size(len(rows), m)
+    reader = CostReader()
+
+    def costs_of(i: int) -> tuple[Number, ...]:
+        row = _listed(rows[i], f"costs[{i}]")
+        if len(row) != m:
+            raise InputError(f"the rows are ragged: row {i + 1} has {len(row)} costs, and row 1 has {m}")
+        return reader.row(row, lambda e: f"row {i + 1}, column {e + 1} of the costs")
+
+    costs = tuple(map(costs_of, range(len(rows))))
+    return Instance(costs, names_in(fields, "agent", len(rows)), names_in(fields, "item", m))
+
+
+def find_object(data: Mapping[Any, Any], key: str) -> dict[str, Any] | None:
+    """The object that has the key: this one or, in a report, the worst instance or the first counterexample."""
+    fields = {str(name).strip().lower(): value for name, value in data.items()}
+    if fields.get("schema", FORMAT_VERSION) not in (FORMAT_VERSION, str(FORMAT_VERSION)):
+        raise InputError(f"schema {shown(fields['schema'])} is unknown: this version reads schema {FORMAT_VERSION}")
+    if key in fields:
+        return fields
+    results = fields.get("results")
+    inner = [fields.get("instance"), fields.get("counterexample"), *(results if isinstance(results, list) else ())]
+    return next(filter(None, (find_object(value, key) for value in inner if isinstance(value, Mapping))), None)
+
+
+def names_in(fields: Mapping[str, Any], kind: str, count: int | None = None) -> tuple[str, ...] | None:
+    key = f"{kind}s"
+    if fields.get(key) is None:
+        return None
+    names = _listed(fields[key], key)
+    if count is not None and len(names) != count:
+        raise InputError(f"{key} has {len(names)} names, but the costs are for {count}")
+    for k, name in enumerate(names):
+        if isinstance(name, bool) or not isinstance(name, str | int):
+            raise InputError(f"{key}[{k}]: {shown(name)} is not a name")
+    return distinct_names((str(name).strip() for name in names), kind, lambda k: f"{key}[{k}]") or None
+
+
+def _listed(value: Any, what: str) -> Any:
+    if not is_list(value) or hasattr(value, "columns"):  # a data frame would iterate over its headings
+        raise InputError(f"{what} must be a list, not {shown(value)}")
+    return value if isinstance(value, list | tuple) else list(value)

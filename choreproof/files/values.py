@@ -1,0 +1,96 @@
+"""Costs and names, whatever format they came in."""
+
+import math
+import re
+import unicodedata
+from collections.abc import Callable, Iterable, Sequence
+from decimal import Decimal
+from fractions import Fraction
+from numbers import Real
+from typing import Any
+
+from choreproof.files.limits import MAX_DENOMINATOR_DIGITS
+from choreproof.properties.errors import InputError
+from choreproof.properties.numbers import MAX_DIGITS, Number, parse_number
+
+_TOO_LARGE = 10 ** (2 * MAX_DIGITS + 1)
+_TOO_FINE = 10**MAX_DENOMINATOR_DIGITS
+
+
+class CostReader(dict[Any, Number]):
+    """Reads costs, each distinct text once. `respell` turns a table's way of writing numbers into the plain one."""
+
+    def __init__(self, respell: Callable[[str], str] = str) -> None:
+        self._respell = respell
+        self._denominator = 1
+
+    def __missing__(self, text: str | int) -> Number:
+        if text == "":
+            raise InputError("the cost is empty: write 0 if the item is free, or inf if it cannot be taken")
+        if isinstance(text, int) and abs(text) >= _TOO_LARGE:
+            raise InputError(f"the cost is too long: a number may have {MAX_DIGITS} digits")
+        cost = self[text] = parse_number(self._respell(str(text)))
+        if isinstance(cost, Fraction):
+            self._denominator = math.lcm(self._denominator, cost.denominator)
+            if self._denominator >= _TOO_FINE:
+                raise InputError(f"the costs' common denominator is over the limit of {MAX_DENOMINATOR_DIGITS} digits")
+        return cost
+
+    def cost(self, value: object) -> Number:
+        if isinstance(value, Fraction) and max(abs(value.numerator), value.denominator) >= _TOO_LARGE:
+            raise InputError(f"the cost is too long: a number may have {MAX_DIGITS} digits")
+        if isinstance(value, bool) or not isinstance(value, str | Real | Decimal):
+            raise InputError(f"{shown(value)} is not a number")
+        return self[value if isinstance(value, int) else str(value)]
+
+    def row(self, values: Sequence[object], place: Callable[[int], str]) -> tuple[Number, ...]:
+        """`place` says where the k-th value stands, for a message."""
+        try:
+            if set(map(type, values)) <= {int, str}:
+                return tuple(map(self.__getitem__, values))
+        except InputError:
+            pass  # the slow way finds the place
+        costs: list[Number] = []
+        try:
+            for value in values:
+                costs.append(self.cost(value))
+        except InputError as error:
+            raise InputError(f"{place(len(costs))}: {error}") from None
+        return tuple(costs)
+
+
+def name_key(name: str) -> str:
+    """Equal for two ways of typing one name."""
+    key = " ".join(unicodedata.normalize("NFC", name).casefold().split())
+    return re.sub(r"^(\d+)\.0$", r"\1", key)
+
+
+def heading_key(text: str) -> str:
+    """Equal for `Member #`, `member_#` and so on."""
+    return " ".join(re.findall(r"[^\W_]+|#", text.casefold()))
+
+
+def distinct_names(names: Iterable[str], kind: str, place: Callable[[int], str]) -> tuple[str, ...]:
+    seen: dict[str, str] = {}
+    for k, name in enumerate(names):
+        key = name_key(name)
+        if not key:
+            raise InputError(f"{place(k)}: the {kind}'s name is empty")
+        if key in seen:
+            raise InputError(f"{place(k)}: duplicate {kind} name {shown(name)}")
+        seen[key] = name
+    return tuple(seen.values())
+
+
+def is_list(value: object) -> bool:
+    """A sequence or an array, but not text."""
+    return (isinstance(value, Sequence) and not isinstance(value, str | bytes)) or getattr(value, "ndim", 0) > 0
+
+
+def shown(value: object) -> str:
+    text = " ".join(repr(value[:60] if isinstance(value, str | list) else value).split())
+    return text if len(text) <= 50 else text[:47] + "..."
+
+
+def some(names: Sequence[str], most: int = 5) -> str:
+    return ", ".join(map(shown, names[:most])) + (f" and {len(names) - most:,} more" if len(names) > most else "")

@@ -1,0 +1,87 @@
+"""An allocation in plain text: who gets what, at what cost, and how it came about."""
+
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from itertools import groupby
+
+from choreproof.allocation_report import AllocationReport, Step
+from choreproof.properties.instance import Instance
+from choreproof.properties.numbers import Allocation, to_json
+from choreproof.reference.steps import Give, Modify, Move, Place
+from choreproof.reports.names import printable
+
+_MOST_AGENTS = 40  # with more, only those who pay most are listed
+_AGENTS_IN_A_SUMMARY = 20
+_ITEMS_WIDTH = 60
+_NAME_WIDTH = 30
+_PHASES = {
+    Place: "Phase 1: partition the items that everybody pays for",
+    Move: "Phase 1: move items until the bundles are balanced",
+    Modify: "Phase 2: each agent adds the remaining items that are free to her to a bundle",
+    Give: "Phase 3: the other agents take the unmodified bundles",
+}
+
+
+def allocation_lines(report: AllocationReport) -> list[str]:
+    parts = []
+    if report.show_trace and report.steps:
+        parts.append(list(_trace(report.steps, report.instance)))
+    if report.allocation is not None and (social_cost := report.social_cost) is not None:
+        parts.append(list(_bundles(report, report.allocation)))
+        parts.append([f"Social cost {to_json(social_cost)}; the least possible is {to_json(report.optimal_cost)}."])
+    if report.warnings:
+        parts.append([f"warning: {warning}" for warning in report.warnings])
+    return [printable(line) for part in parts for line in ("", *part)][1:]
+
+
+def _bundles(report: AllocationReport, allocation: Allocation) -> Iterator[str]:
+    instance, costs = report.instance, report.agent_costs
+    listed = list(range(instance.n))
+    if instance.n > _MOST_AGENTS:
+        listed = sorted(listed, key=lambda i: (costs[i], len(allocation[i])), reverse=True)[:_AGENTS_IN_A_SUMMARY]
+    rows = [
+        (printable(instance.agent_name(i)), str(to_json(costs[i])), _items(allocation[i], instance)) for i in listed
+    ]
+    rows.insert(0, ("agent", "cost", "items"))
+    name_width, cost_width = (max(len(row[k]) for row in rows) for k in (0, 1))
+    for name, cost, items in rows:
+        yield f"{name:<{min(name_width, _NAME_WIDTH)}}  {cost:>{cost_width}}  {items}"
+    if len(listed) < instance.n:
+        yield f"... and {instance.n - len(listed)} more agents, who pay no more. --output or --json lists them all."
+        yield ""
+        tally = sorted(Counter(costs).items())
+        if len(tally) <= 6:
+            yield "Agents by cost: " + ", ".join(f"{count} pay {to_json(cost)}" for cost, count in tally) + "."
+        else:
+            yield f"Agents pay from {to_json(tally[0][0])} to {to_json(tally[-1][0])}."
+        sizes = list(map(len, allocation))
+        busiest = instance.agent_name(sizes.index(max(sizes)))
+        yield f"Items for each agent: from {min(sizes)} to {max(sizes)} ({busiest}); {sizes.count(0)} have none."
+
+
+def _items(bundle: Sequence[int], instance: Instance) -> str:
+    names: list[str] = []
+    for e in bundle:
+        if names and len(", ".join(names)) > _ITEMS_WIDTH:
+            return f"{', '.join(names)} and {len(bundle) - len(names)} more"
+        names.append(instance.item_name(e))
+    return ", ".join(names) or "(none)"
+
+
+def _trace(steps: Sequence[Step], instance: Instance) -> Iterator[str]:
+    for kind, phase in groupby(steps, key=type):
+        yield _PHASES[kind]
+        yield from (f"  {_sentence(step, instance)}" for step in phase)
+
+
+def _sentence(step: Step, instance: Instance) -> str:
+    match step:
+        case Place(item, bundle):
+            return f"{instance.item_name(item)} goes to bundle {bundle + 1}"
+        case Move(item, big, least):
+            return f"{instance.item_name(item)} moves from bundle {big + 1} to bundle {least + 1}"
+        case Modify(agent, bundle, items):
+            added = ", ".join(map(instance.item_name, items)) or "nothing"
+            return f"{instance.agent_name(agent)} picks bundle {bundle + 1} and adds {added}"
+        case Give(agent, bundle):
+            return f"{instance.agent_name(agent)} takes bundle {bundle + 1}"
