@@ -73,14 +73,14 @@ def drive(machine: Machine, examples: int, seed: int) -> Drive:
     loops, failed = 0, False
 
     def build() -> StepMachine[Any]:
-        if loops >= examples and not failed:
-            raise Stop
         built = machine()
 
         def count() -> None:
             nonlocal loops, failed
             loops += 0 if failed else built.loops
             failed |= isinstance(sys.exception(), Exception)
+            if loops >= examples and not failed and sys.exception() is None:
+                raise Stop
 
         built.teardown = count  # type: ignore[method-assign]
         return built
