@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from choreproof.properties.errors import Undecided
+from choreproof.smt import second_opinion
 from choreproof.smt.smtlib import Query
 
 Model = dict[str, Fraction | bool]
@@ -25,6 +26,10 @@ class Solver:
 
     def record(self, query: Query, satisfiable: bool) -> None:
         """Export and cross-check a query that z3 has decided, here or incrementally elsewhere."""
+        if self.export is not None:
+            second_opinion.export(query, satisfiable, self.export)
+        if self.cross_check:
+            second_opinion.cross_check(query, satisfiable)
 
 
 def find_model(query: Query, names: Sequence[str]) -> Model | None:
