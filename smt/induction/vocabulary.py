@@ -1,0 +1,72 @@
+"""Every symbol of the abstract systems, and the meaning of each total."""
+
+from choreproof.smt.induction.sums import Part
+
+# Sorts of the arguments, then of the value.
+FUNCTIONS = {
+    "pays": "Agent Item Real",  # c_i(e)
+    "c": "Item Real",
+    "costly": "Item Bool",  # in M⁺
+    "share": "Agent Real",  # MMS_i(M)
+    "common-share": "Real",  # MMS(M⁺)
+    "rival": "Item Agent",  # any allocation at all
+    "heaviest": "Agent",  # has the largest c_i(M)
+    # Phase 1
+    "placed": "Item Bool",
+    "site": "Item Bundle",  # of a placed item
+    "square": "Bundle Real",
+    "top": "Bundle Real",  # the cost of the dearest item, so c̄ is load − top
+    "gave": "Bundle Real",  # how often it was the big bundle
+    "rounds": "Real",
+    "item": "Item",
+    "big": "Bundle",
+    "least": "Bundle",
+    # Phase 2
+    "dealt": "Item Bool",  # not in R
+    "home": "Item Bundle",  # of a dealt item
+    "done": "Agent Bool",
+    "turns": "Bundle Real",  # d(B_j)
+    "last": "Bundle Agent",  # L_j, where d(B_j) > 0
+    "agent": "Agent",
+    "pick": "Bundle",
+    # Phase 3
+    "gets": "Agent Bundle",
+    "owner": "Bundle Agent",
+    "hardest": "Bundle",  # where a member of N₂ pays most
+    "worst": "Real",  # what she pays, or 0 if N₂ is empty
+}
+
+AGENTS = Part("agents", "i", "1.0")
+BUNDLES = Part("bundles", "j", "1.0")
+ITEMS = Part("items", "e", "1.0")
+OPTIMUM = Part("optimum", "e", "(c e)", "(costly e)")  # c(M⁺)
+WHOLE = Part("(whole i)", "e", "(pays i e)")  # c_i(M)
+
+RIVAL_VIEW = Part("(rival-view i h)", "e", "(pays i e)", "(= (rival e) h)")
+RIVAL_REST = Part("(rival-rest i f)", "e", "(pays i e)", "(and (= (rival e) i) (not (= e f)))")
+RIVAL_BY_ITEM = Part("rival-by-item", "e", "(pays (rival e) e)")
+RIVAL_SOCIAL = Part("rival-social", "i", "(rival-view i i)")
+
+_IN_BUNDLE = "(and (placed@ e) (= (site@ e) j))"
+LOAD = Part("(load@ j)", "e", "(c e)", _IN_BUNDLE)
+SIZE = Part("(size@ j)", "e", "1.0", _IN_BUNDLE)
+POTENTIAL = Part("potential@", "j", "(square@ j)")
+GIFTS = Part("gifts@", "j", "(gave@ j)")
+LOADS = Part("loads", "j", "(load.end j)")
+PLACED_COST = Part("placed-cost", "e", "(c e)", "(placed.end e)")
+
+COST = Part("(cost@ i j)", "e", "(pays i e)", "(and (dealt@ e) (= (home@ e) j))")  # c_i(B_j)
+ALL_TURNS = Part("all-turns@", "j", "(turns@ j)")
+ALL_DONE = Part("all-done@", "i", "1.0", "(done@ i)")
+COSTS = Part("(costs i)", "j", "(cost.end i j)")
+DEALT_COST = Part("(dealt-cost i)", "e", "(pays i e)", "(dealt.end e)")
+
+PAID = "(cost.end (owner j) j)"
+N0 = Part("n0", "j", "1.0", "(= (turns.end j) 0.0)")
+N2 = Part("n2", "j", "1.0", "(>= (turns.end j) 2.0)")
+N01_PAYS = Part("n01-pays", "j", PAID, "(<= (turns.end j) 1.0)")
+N2_PAYS = Part("n2-pays", "j", PAID, N2.where)
+SOCIAL_BY_BUNDLE = Part("social-by-bundle", "j", PAID)
+SOCIAL = Part("social", "i", "(cost.end i (gets i))")
+
+TOTALS = [value for value in list(globals().values()) if isinstance(value, Part)]
