@@ -10,6 +10,8 @@ from choreproof.properties.numbers import Allocation, Number
 from choreproof.properties.results import Witness
 from choreproof.reports.names import printable
 
+_MOST_WASTEFUL = 5  # items to show when the witness is a social cost
+
 
 class Cell(NamedTuple):
     cost: Number
@@ -90,7 +92,7 @@ def _items_concerned(instance: Instance, allocation: Allocation | None, witness:
         yield from sorted(held, key=instance.costs[witness.agent].__getitem__, reverse=True)
     else:
         overpaid = {e: column[owner[e]] - min(column) for e, column in enumerate(zip(*instance.costs))}
-        yield from sorted(filter(overpaid.get, overpaid), key=overpaid.__getitem__, reverse=True)
+        yield from sorted(filter(overpaid.get, overpaid), key=overpaid.__getitem__, reverse=True)[:_MOST_WASTEFUL]
 
 
 def _agents_concerned(

@@ -2,24 +2,21 @@
 
 import textwrap
 from collections.abc import Iterable, Iterator
-from typing import TYPE_CHECKING, TypeGuard
 
 from rich.cells import cell_len, set_cell_size
 
+from choreproof.allocation_report import AllocationReport
 from choreproof.outcome import AuditReport, InstanceReport, RatioReport, Report
 from choreproof.properties.instance import Instance
 from choreproof.properties.numbers import Allocation
 from choreproof.properties.results import Counterexample, Result, Witness
+from choreproof.reports.allocation_text import allocation_lines
 from choreproof.reports.excerpts import excerpt
-from choreproof.reports.names import printable
-from choreproof.reports.wording import evidence_text, notes, number, ratio_sentence, result_scope, surprise
+from choreproof.reports.names import printable, shortened
+from choreproof.reports.wording import audit_tally, evidence_text, notes, number, ratio_sentence, result_scope, surprise
 from choreproof.reports.wording import scope_text as scope_text
 
-if TYPE_CHECKING:
-    from choreproof.allocating import AllocationReport
-
 _MOST_AGENTS, _MOST_ITEMS = 12, 30
-_LONGEST_NAME = 24
 _NARROWEST = 50
 
 
@@ -28,9 +25,7 @@ def as_text(report: Report, width: int = 100) -> str:
     if isinstance(report, AuditReport):
         return "\n".join(_audit_lines(report, width))
     blocks = [result_text(result, width) for result in report.results]
-    if is_allocation_report(report):
-        from choreproof.reports.allocation_text import allocation_lines
-
+    if isinstance(report, AllocationReport):
         blocks.insert(0, "\n".join(allocation_lines(report)).rstrip("\n") + "\n")
     elif isinstance(report, RatioReport) and report.instance:
         lines = _wrapped(ratio_sentence(report) or "", width)
@@ -50,10 +45,6 @@ def result_text(result: Result, width: int = 100) -> str:
     return "\n".join(lines)
 
 
-def is_allocation_report(report: Report) -> TypeGuard["AllocationReport"]:
-    return hasattr(report, "agent_costs")
-
-
 def _counterexample_lines(example: Counterexample, width: int) -> list[str]:
     lines = ["", *_table(example.instance, example.allocation, example.witness, width)]
     lines += ["", "  " + printable(example.sentence)]
@@ -66,11 +57,11 @@ def _table(instance: Instance, allocation: Allocation | None, witness: Witness |
     """Brackets mark the allocation. Columns that do not fit continue in another block."""
     shown = excerpt(instance, allocation, witness, _MOST_AGENTS, _MOST_ITEMS)
     rows = shown.rows
-    names = ["", *(_shortened(row.name) for row in rows)]
+    names = ["", *(shortened(row.name) for row in rows)]
     margin = max(map(cell_len, names))
     blank = ["  " + set_cell_size(name, margin) + " " for name in names]
     blocks = [blank]
-    for k, item in enumerate(map(_shortened, shown.item_names)):
+    for k, item in enumerate(map(shortened, shown.item_names)):
         cells = [(item, False), *((number(row.cells[k].cost), row.cells[k].held) for row in rows)]
         size = max(cell_len(text) for text, _ in cells)
         if blocks[-1] is not blank and cell_len(blocks[-1][0]) + size + 3 > width:
@@ -80,12 +71,6 @@ def _table(instance: Instance, allocation: Allocation | None, witness: Witness |
         blocks[-1] = [line + cell for line, cell in zip(blocks[-1], column)]
     lines = [line.rstrip() for block in blocks for line in ("", *block)][1:]
     return [*lines, "", f"  {shown.note}"] if shown.note else lines
-
-
-def _shortened(name: str) -> str:
-    """Long names often differ only at the end, so the middle goes."""
-    half = _LONGEST_NAME // 2
-    return name if len(name) <= _LONGEST_NAME else f"{name[:half]}…{name[1 - half :]}"
 
 
 def _wrapped(text: str, width: int, first: str = "  ", hanging: str = "  ") -> list[str]:
@@ -112,7 +97,7 @@ def _audit_lines(report: AuditReport, width: int) -> Iterator[str]:
 
     surprises = [row for row in report.results if not row.as_expected]
     yield ""
-    yield f"{len(report.results) - len(surprises)} of {len(report.results)} claims ended as expected."
+    yield audit_tally(report)
     for row in surprises:
         yield from _wrapped(f"{row.claim}: {surprise(row)}", width, first="! ")
     yield from _wrapped("The assumptions of each proof are in --json and --report FILE.html.", width, "", "")

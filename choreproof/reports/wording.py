@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from choreproof.outcome import AuditRow, RatioReport
+from choreproof.outcome import AuditReport, AuditRow, RatioReport
 from choreproof.properties.numbers import INF, Number, to_json
 from choreproof.properties.results import Result, Scope, Verdict
 
@@ -21,7 +21,7 @@ def scope_text(scope: Scope) -> str:
     if scope.edge_sizes:
         parts.append("with one agent and no items too")
     if scope.ties:
-        parts.append(scope.ties if "tie" in scope.ties else f"tie-breaks: {scope.ties}")
+        parts.append(scope.ties)
     return ", ".join(parts)
 
 
@@ -68,6 +68,10 @@ def evidence_text(result: Result) -> str:
     else:
         reach = _sizes(scope).removeprefix("up to ")
     return f"{result.engine}: {reach}"
+
+
+def audit_tally(report: AuditReport) -> str:
+    return f"{sum(row.as_expected for row in report.results)} of {len(report.results)} claims ended as expected."
 
 
 def surprise(row: AuditRow) -> str:

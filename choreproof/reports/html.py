@@ -1,0 +1,78 @@
+"""Reports as web pages that need no network and no script."""
+
+from collections.abc import Iterator
+from xml.etree.ElementTree import Element, tostring
+
+from choreproof.allocation_report import AllocationReport
+from choreproof.outcome import AuditReport, InstanceReport, RatioReport, Report
+from choreproof.properties.results import Result
+from choreproof.reports.allocation_page import allocation_sections
+from choreproof.reports.audit_page import audit_sections
+from choreproof.reports.figures import counterexample_figures, instance_figures
+from choreproof.reports.markup import badge, bullets, tag
+from choreproof.reports.style import STYLE
+from choreproof.reports.wording import notes, ratio_sentence, result_scope
+
+_POLICY = "default-src 'none'; style-src 'unsafe-inline'"
+
+
+def as_page(report: Report) -> str:
+    title = _title(report)
+    head = tag(
+        "head",
+        tag("meta", charset="utf-8"),
+        tag("meta", name="viewport", content="width=device-width, initial-scale=1"),
+        tag("meta", http_equiv="Content-Security-Policy", content=_POLICY),
+        tag("title", title),
+        _style(),
+    )
+    main = tag("main.choreproof", tag("h1", title), *_sections(report))
+    page = tag("html", head, tag("body", main, style="max-width: 74em; margin: auto"), lang="en")
+    return f"<!DOCTYPE html>\n{_written(page)}\n"
+
+
+def as_fragment(report: Report) -> str:
+    """For a notebook, whose MathJax must not read a name between dollar signs as a formula."""
+    return _written(tag("div.choreproof.tex2jax_ignore.mathjax_ignore", _style(), *_sections(report)))
+
+
+def _style() -> Element:
+    style = tag("style")
+    style.text = STYLE
+    return style
+
+
+def _title(report: Report) -> str:
+    if isinstance(report, AuditReport):
+        return "choreproof: audit of the paper's claims"
+    return f"choreproof: {report.target.name}" if report.target else "choreproof"
+
+
+def _sections(report: Report) -> Iterator[Element]:
+    if isinstance(report, AuditReport):
+        yield from audit_sections(report)
+        return
+    yield from map(_result, report.results)
+    costs = report.results[0].scope.costs if report.results else ""
+    if isinstance(report, AllocationReport):
+        yield from allocation_sections(report)
+    if isinstance(report, RatioReport) and report.instance:
+        figures = instance_figures(report.instance, report.allocation, None, costs)
+        yield tag("section", tag("p.sentence", ratio_sentence(report)), figures)
+    elif isinstance(report, InstanceReport) and not report.counterexample:
+        figures = instance_figures(report.instance, report.allocation, None, costs)
+        yield tag("section", tag("h2", "The instance"), figures)
+
+
+def _result(result: Result) -> Element:
+    return tag(
+        "section",
+        tag("h2", badge(result.verdict), " ", result.claim),
+        tag("p.quiet", f"{result_scope(result)}; method: {result.engine}"),
+        bullets(notes(result)),
+        *(counterexample_figures(result.counterexample, result.scope.costs) if result.counterexample else ()),
+    )
+
+
+def _written(element: Element) -> str:
+    return tostring(element, encoding="unicode", method="html")

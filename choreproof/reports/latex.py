@@ -1,0 +1,97 @@
+"""Instances as booktabs tables, to paste into a paper."""
+
+import re
+import unicodedata
+
+from choreproof.outcome import InstanceReport, RatioReport, Report
+from choreproof.properties.instance import Instance
+from choreproof.properties.numbers import INF, Allocation
+from choreproof.properties.results import Witness
+from choreproof.reports.excerpts import Cell, excerpt
+from choreproof.reports.names import printable
+from choreproof.reports.wording import notes, number, ratio_sentence, result_scope
+
+_MOST_AGENTS, _MOST_ITEMS = 40, 20
+
+_ESCAPES = {char: "\\" + char for char in "#$%&_{}"} | {
+    "\\": r"\textbackslash{}",
+    "^": r"\textasciicircum{}",
+    "~": r"\textasciitilde{}",
+    "<": r"\textless{}",
+    ">": r"\textgreater{}",
+    "|": r"\textbar{}",
+    "`": r"\textasciigrave{}",
+    '"': r"\texttt{\char34}",
+    # At the start of a row, these would be read as arguments of the \\ or the rule before it.
+    "[": "{[}",
+    "]": "{]}",
+    "*": "{*}",
+}
+_LIGATURE = re.compile(r"([-',])(?=\1)")
+
+# pdfLaTeX stops at a character that it does not know, so there it gets the code point instead.
+_FALLBACK = (
+    r"\providecommand{\charorcode}[2]{\ifdefined\Umathchar#1\else"
+    r"\ifcsname u8:\detokenize{#1}\endcsname#1\else{[}U+#2{]}\fi\fi}"
+)
+
+
+def as_latex(report: Report) -> str:
+    lines: list[str] = []
+    for result in report.results:
+        lines += map(_comment, [f"{result.verdict}  {result.claim}  ({result_scope(result)})", *notes(result)])
+        if example := result.counterexample:
+            lines += [_comment(example.sentence), *_tabular(example.instance, example.allocation, example.witness), ""]
+    if isinstance(report, RatioReport) and report.instance:
+        lines += [_comment(ratio_sentence(report) or ""), *_tabular(report.instance, report.allocation, None)]
+    elif isinstance(report, InstanceReport) and not report.counterexample:
+        lines += _tabular(report.instance, report.allocation, None)
+    elif not report.counterexample:
+        return "\n".join([*lines, "% There is no instance to show.\n"])
+    return "\n".join([*_needs(lines), *lines]).rstrip("\n") + "\n"
+
+
+def _needs(lines: list[str]) -> list[str]:
+    typeset = "".join(line for line in lines if not line.startswith("%"))
+    fonts = "" if typeset.isascii() else r" and, with pdfLaTeX, \usepackage[T1]{fontenc}"
+    needs = [rf"% Needs \usepackage{{booktabs}}{fonts}. A box marks who holds an item."]
+    return [*needs, _FALLBACK] if r"\charorcode" in typeset else needs
+
+
+def _comment(text: str) -> str:
+    return f"% {printable(text)}"
+
+
+def _tabular(instance: Instance, allocation: Allocation | None, witness: Witness | None) -> list[str]:
+    shown = excerpt(instance, allocation, witness, _MOST_AGENTS, _MOST_ITEMS)
+    items = map(_escaped, shown.item_names) if instance.items else (f"$e_{{{e + 1}}}$" for e in shown.items)
+    return [
+        rf"\begin{{tabular}}{{l{'c' * len(shown.items)}}}",
+        r"  \toprule",
+        _row("", *items),
+        r"  \midrule",
+        *(_row(_escaped(row.name), *map(_cell, row.cells)) for row in shown.rows),
+        r"  \bottomrule",
+        *([_row(rf"\multicolumn{{{len(shown.items) + 1}}}{{l}}{{\footnotesize {shown.note}}}")] if shown.note else []),
+        r"\end{tabular}",
+    ]
+
+
+def _row(*cells: str) -> str:
+    return f"  {' & '.join(cells)} \\\\"
+
+
+def _cell(cell: Cell) -> str:
+    cost = r"$\infty$" if cell.cost == INF else f"${number(cell.cost)}$"
+    return rf"\fbox{{{cost}}}" if cell.held else cost
+
+
+def _escaped(name: str) -> str:
+    spelt = "".join(map(_character, unicodedata.normalize("NFC", name)))
+    return _LIGATURE.sub(r"\1\\mbox{}", spelt)
+
+
+def _character(char: str) -> str:
+    if char <= "ÿ":
+        return _ESCAPES.get(char, char)
+    return rf"\charorcode{{{char}}}{{{ord(char):04X}}}"
