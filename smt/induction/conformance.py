@@ -1,0 +1,168 @@
+"""State machines that hold the real code to all that the proofs take as given."""
+
+from collections.abc import Callable, Sequence
+from itertools import pairwise
+from typing import Any, ClassVar
+
+from hypothesis import Phase
+from hypothesis import seed as seeded
+from hypothesis import strategies as st
+from hypothesis.stateful import invariant, run_state_machine_as_test
+
+from choreproof.properties.errors import InputError
+from choreproof.properties.instance import Instance
+from choreproof.properties.isolation import isolated
+from choreproof.properties.machines import BrokenInvariant, StepMachine, after_a_step
+from choreproof.properties.numbers import Allocation
+from choreproof.properties.phase1_machines import Ef1LoopMachine, LptMachine, Phase1Machine
+from choreproof.properties.phase2_machine import Phase2Machine
+from choreproof.properties.results import Result, Scope, Verdict
+from choreproof.reference import Phase2State, ef1_mms_po, efx_lpt, efx_mms
+from choreproof.reference.bundles import add
+from choreproof.reference.steps import Give, Modify, Move, Place
+from choreproof.smt.induction import evaluation
+from choreproof.smt.induction.evaluation import Symbols, World
+from choreproof.smt.induction.logic import Fact, support
+from choreproof.smt.induction.proofs import ROWS
+from choreproof.smt.induction.systems import PHASE_1, PHASE_2
+
+CLAIM = "induction-conformance"
+FACTS = support(goal for row in ROWS.values() for goal in row.goals)
+
+
+class _Conforming(StepMachine[Any]):
+    algorithm: ClassVar[int]
+    facts: ClassVar[Sequence[Fact]] = [fact for fact in FACTS if not fact.rests_on]
+
+    def require_facts(self, world: World, loop: str | None = None, moments: Sequence[Symbols] = ()) -> None:
+        rounds = [world.at(now=now, next=after, any=now) for now, after in pairwise(moments)]
+        always = [*rounds, world.at(any=moments[-1])] if loop else [world]
+        for fact in self.facts:
+            if fact.loop == loop and self.algorithm in fact.algorithms:
+                holds = all(each.holds(fact.formula) for each in (rounds if fact.is_of_a_round else always))
+                self.require_that(fact.formula, holds)
+
+    def require_that(self, statement: str, holds: bool) -> None:
+        if not holds:
+            raise BrokenInvariant("abstract_system_allows_it", Instance.of(self.costs), f"it is false that {statement}")
+
+
+class _ConformingPhase1(_Conforming):
+    @after_a_step
+    @invariant()
+    def abstract_system_allows_it(self) -> None:
+        assert self.before is not None
+        moments = evaluation.phase1_moments(self.costs, [self.before, self.state])
+        self.require_facts(evaluation.instance_symbols(self.costs), PHASE_1, moments)
+
+
+class EfxMoves(_ConformingPhase1, Phase1Machine):
+    algorithm = 1
+
+
+class Placements(_ConformingPhase1, LptMachine):
+    algorithm = 2
+
+
+class Ef1Moves(_ConformingPhase1, Ef1LoopMachine):
+    algorithm = 3
+
+
+class Turns(_Conforming, Phase2Machine):
+    algorithm = 1
+
+    def first_state(self) -> Phase2State:
+        self.history = [Phase2Machine.first_state(self)]
+        return self.history[0]
+
+    @after_a_step
+    @invariant()
+    def abstract_system_allows_it(self) -> None:
+        self.history.append(self.state)
+        moments = evaluation.phase2_moments(self.history, self.turns)
+        self.require_facts(evaluation.instance_symbols(self.costs), PHASE_2, moments[-2:])
+
+
+class _WholeRuns(_Conforming):
+    """One step is a whole algorithm. The steps that it offered to `choose` must conform, and must give its output."""
+
+    cost_class = "restricted"
+
+    def first_state(self) -> Any:
+        return type(self).step([list(row) for row in self.costs], choose=self.choose)
+
+    def next_state(self) -> None:
+        return None
+
+    @invariant()
+    def abstract_system_allows_it(self) -> None:
+        if self.finished:
+            return
+        partitions = self._partitions()
+        states, agents = self._turns(partitions[-1])
+        gets = {agent: j for j, agent in enumerate(states[-1].last) if agent is not None}
+        gets |= {step.agent: step.bundle for step in self.chosen if isinstance(step, Give)}
+        self.require_that("each agent gets a bundle of her own", sorted(gets.values()) == list(range(self.n)))
+        replayed = [sorted(states[-1].bundles[gets[i]]) for i in range(self.n)]
+        self.require_that("the steps give the output", replayed == self.state)
+        self.require_that("no item is given twice", sum(map(len, replayed)) == len(set().union(*replayed)))
+
+        first, second = evaluation.phase1_moments(self.costs, partitions), evaluation.phase2_moments(states, agents)
+        world = evaluation.instance_symbols(self.costs).at(start=first[0] | second[0], end=first[-1] | second[-1])
+        rival = self.data.draw(st.lists(st.integers(0, self.n - 1), min_size=self.m, max_size=self.m), label="rival")
+        world |= evaluation.share_symbols(self.costs) | {"rival": rival.__getitem__}
+        world |= evaluation.phase3_symbols(world, [gets[i] for i in range(self.n)])
+        self.require_facts(world, PHASE_1, first)
+        self.require_facts(world, PHASE_2, second)
+        self.require_facts(world)
+
+    def _partitions(self) -> list[Allocation]:
+        history: list[Allocation] = [((),) * self.n]
+        for step in self.chosen:
+            if isinstance(step, Place):
+                history.append(add(history[-1], step.bundle, (step.item,)))
+                if self.algorithm != 2:  # these build the MMS partition at which the loop starts
+                    del history[:-1]
+            elif isinstance(step, Move):
+                without = tuple(tuple(e for e in bundle if e != step.item) for bundle in history[-1])
+                history.append(add(without, step.least, (step.item,)))
+        return history
+
+    def _turns(self, start: Allocation) -> tuple[list[Phase2State], list[int]]:
+        steps = [step for step in self.chosen if isinstance(step, Modify)]
+        history = [Phase2State(start, (None,) * self.n, ())]
+        for agent, j, items in steps:
+            bundles, last, _ = history[-1]
+            history.append(Phase2State(add(bundles, j, items), (*last[:j], agent, *last[j + 1 :]), ()))
+        return history, [step.agent for step in steps]
+
+
+class Algorithm1(_WholeRuns):
+    algorithm, step = 1, efx_mms
+
+
+class Algorithm2(_WholeRuns):
+    algorithm, step = 2, efx_lpt
+
+
+class Algorithm3(_WholeRuns):
+    algorithm, step = 3, ef1_mms_po
+
+
+MACHINES: Sequence[type[_Conforming]] = (EfxMoves, Placements, Ef1Moves, Turns, Algorithm1, Algorithm2, Algorithm3)
+
+
+def check_conformance(examples: int = 15, seed: int = 0, machines: Sequence[type[_Conforming]] = MACHINES) -> Result:
+    """Run each machine `examples` times. A breach refutes no claim, but the proofs then do not cover the code."""
+    if type(examples) is not int or examples < 1:
+        raise InputError(f"examples must be a whole number, at least 1, not {examples!r}")
+    scope = Scope("restricted", StepMachine.max_agents, StepMachine.max_items, examples=examples, seed=seed)
+    for machine in machines:
+        # A subclass carries the seed, since seeding marks the class itself.
+        run: Callable[[], _Conforming] = seeded(seed)(type(machine.__name__, (machine,), {}))
+        try:
+            with isolated(examples, Phase.generate, steps=3 if issubclass(machine, _WholeRuns) else 10) as settings:
+                run_state_machine_as_test(run, settings=settings)  # type: ignore[no-untyped-call]
+        except BrokenInvariant as breach:
+            return Result(CLAIM, Verdict.UNKNOWN, "fuzz", scope, reason=f"{machine.__name__}: {breach}")
+    return Result(CLAIM, Verdict.TESTED, "fuzz", scope)

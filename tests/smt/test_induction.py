@@ -1,0 +1,124 @@
+import time
+from dataclasses import replace
+
+import pytest
+
+from choreproof.properties.results import Verdict
+from choreproof.smt.induction import phase1, phase2, queries, systems, theorems
+from choreproof.smt.induction.logic import derive, either, given, invariant, support
+from choreproof.smt.induction.proofs import ROWS, Row, prove_for_all_sizes
+from choreproof.smt.induction.sums import at_most, single
+from choreproof.smt.induction.vocabulary import AGENTS, BUNDLES, LOAD
+from choreproof.smt.scheduler.settings import Run
+from choreproof.smt.solver import Solver
+
+FACTS = support(goal for row in ROWS.values() for goal in row.goals)
+
+
+def result_of(fact):
+    return prove_for_all_sizes(Run(jobs=1), {"row": Row(set(), [fact])})["row"]
+
+
+def test_every_row_is_proved_with_its_assumptions():
+    results = prove_for_all_sizes(Run(jobs=2))
+    assert {name: result.reason for name, result in results.items()} == dict.fromkeys(ROWS)
+    assert all(r.verdict == Verdict.PROVED and r.scope.all_sizes and r.scope.assumptions for r in results.values())
+    assert "lemma-3.6" not in results and "corollary-4.8" not in results
+    assert {name for name, r in results.items() if systems.SHARE_GROWS.assumption in r.scope.assumptions} == {
+        *("lemma-3.3", "lemma-3.5", "theorem-3.1", "theorem-3.8")
+    }
+
+
+def test_obligations_have_different_names():
+    names = [obligation.name for fact in FACTS for obligation in fact.obligations]
+    assert len(set(names)) == len(names)
+
+
+def test_all_that_is_given_is_in_one_file_or_is_the_rule_for_sums():
+    stated = {fact for fact in vars(systems).values() if isinstance(fact, type(systems.PUT))}
+    rule = at_most([], [AGENTS]).assumption
+    assert {fact for fact in FACTS if not fact.rests_on and fact.assumption != rule} == stated
+
+
+def test_a_gap_leaves_unknown_exactly_the_rows_that_rest_on_it():
+    class Doubter(Solver):
+        def is_satisfiable(self, query):
+            return query.name.startswith("control-") or query.name == "induction-n0-is-at-least-n2"
+
+    results = prove_for_all_sizes(Run(jobs=1, solver=Doubter()))
+    unknown = {name: result for name, result in results.items() if result.verdict != Verdict.PROVED}
+    assert unknown.keys() == {"lemma-4.2", "lemma-4.3", "theorem-4.1", "lemma-4.7", "corollary-4.8:upper"}
+    assert all(result.verdict == Verdict.UNKNOWN and not result.scope.all_sizes for result in unknown.values())
+
+
+def test_the_time_limit_proves_nothing():
+    results = prove_for_all_sizes(Run(deadline=time.monotonic()))
+    assert {(r.verdict, r.reason) for r in results.values()} == {(Verdict.UNKNOWN, "the time limit was reached")}
+
+
+POSITIVE, NEGATIVE = given("(> worst 0.0)", None), given("(< worst 0.0)", None)
+
+
+@pytest.mark.parametrize(
+    ("fact", "reason"),
+    [
+        (derive("leap", "(> worst 1.0)", POSITIVE), "leap does not follow"),
+        (derive("vacuous", "(> worst 1.0)", POSITIVE, NEGATIVE), "premises of vacuous were not satisfiable"),
+        (derive("idle", "(= n0 n0)", POSITIVE), "fault planted in idle went unnoticed"),
+        (
+            invariant("late", "(> rounds@ 0.0)", start=[systems.NO_ROUNDS], step=[systems.COUNT_ROUND]),
+            "late-start does not follow",
+        ),
+        (
+            invariant("brief", "(= rounds@ 0.0)", start=[systems.NO_ROUNDS], step=[systems.COUNT_ROUND]),
+            "brief-step does not follow",
+        ),
+    ],
+)
+def test_a_bad_proof_is_unknown(fact, reason):
+    result = result_of(fact)
+    assert result.verdict == Verdict.UNKNOWN and reason in result.reason
+
+
+@pytest.mark.parametrize(
+    ("fact", "old", "stronger"),
+    [
+        (theorems.TWICE_OPTIMAL, "2.0", "1.9"),
+        (theorems.N2_WITHIN_HALF, "2.0", "2.1"),
+        (theorems.ENOUGH_UNMODIFIED, ">=", ">"),
+        (theorems.MMS, "<=", "<"),
+        (theorems.EFX, "(pays i e)", "0.0"),
+        (phase2.FAVOURITE, "(> (turns.next j) 0.0)", "true"),
+    ],
+)
+def test_a_stronger_conclusion_has_a_counterexample(fact, old, stronger):
+    name, premises, conclusion = obligation = fact.obligations[-1]
+    assert old in conclusion
+    # The planted fault drops the first premise, which here is an idle one.
+    tightened = obligation._replace(premises=("true", *premises), conclusion=conclusion.replace(old, stronger))
+    assert Solver().is_satisfiable(queries.planted_fault(tightened)), name
+
+
+@pytest.mark.parametrize(
+    "misuse",
+    [
+        lambda: derive("x", "(> items 0.0)", systems.FROM_BIG),
+        lambda: derive("x", "(> (load@ j) 0.0)", systems.FROM_BIG),
+        lambda: derive("x", "false", systems.STARTS_FULL, systems.STARTS_EMPTY),
+        lambda: derive("x", "(= big.now pick.now)", systems.FROM_BIG, systems.MARK),
+        lambda: invariant("x", "(> rounds@ 0.0)", start=[systems.FROM_BIG], step=[systems.COUNT_ROUND]),
+        lambda: either(systems.EFX_EXIT, systems.EF1_EXIT),
+        lambda: given("(> rounds.now 0.0)", None),
+        lambda: systems.PUT.at("end"),
+        lambda: single("j", "big.now", "(load.now j)"),
+        lambda: BUNDLES.times("(load.end j)"),
+        lambda: LOAD.of("j", "(site.end e)"),
+        lambda: at_most([AGENTS], [BUNDLES]),
+        lambda: at_most([], [BUNDLES], "j"),
+        lambda: Row({1, 2}, [theorems.MMS]),
+        lambda: replace(ROWS["lemma-3.3"], goals=[phase1.LPT_STAYS_EFX]),
+    ],
+)
+def test_unsound_uses_of_the_rules_are_refused(misuse):
+    with pytest.raises(ValueError):
+        misuse()
