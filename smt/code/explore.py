@@ -1,6 +1,6 @@
 """Every path of a target through one family of instances."""
 
-from collections.abc import Container, Iterator
+from collections.abc import Container, Iterator, Sequence
 from fractions import Fraction
 from typing import NamedTuple
 
@@ -38,7 +38,7 @@ def leaves(
     costs, type_tests = _symbolic(family), HonestTypeTests(target.function)
     sampled, example = None, costs
     decisions: list[int] = []
-    repeated_counts: list[int] = []
+    repeated: Sequence[object] = []  # the questions that this run must share with the last
     dealt = 0
     while True:
         path = Path(start, decisions)
@@ -47,7 +47,7 @@ def leaves(
             run = attempt(target, costs, path.branch, in_order)
         decisions = path.decisions
         doubt = path.obstacle and f"symbolic costs cannot follow {path.obstacle}"
-        if not doubt and path.branch_counts[: len(repeated_counts)] != repeated_counts:
+        if not doubt and path.questions[: len(repeated)] != repeated:
             doubt = "the target took other branches when it was run again: it is random or keeps state"
         if doubt or dealt % shard.out_of == shard.number:
             if path.region is not sampled:
@@ -58,12 +58,12 @@ def leaves(
                 raise Undecided(doubt)
         else:
             del decisions[_SHARD_DEPTH:]
-        while decisions and decisions[-1] + 1 == path.branch_counts[len(decisions) - 1]:
+        while decisions and decisions[-1] + 1 == path.questions[len(decisions) - 1][0]:
             decisions.pop()
         if not decisions:
             return
         decisions[-1] += 1
-        repeated_counts = path.branch_counts[: len(decisions)]
+        repeated = path.questions[: len(decisions)]
         dealt += len(decisions) <= _SHARD_DEPTH
 
 

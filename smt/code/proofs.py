@@ -3,11 +3,13 @@
 import hashlib
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from fractions import Fraction
 from itertools import islice
 from typing import NamedTuple
 
 from choreproof.properties.claims import Claim
 from choreproof.properties.errors import Undecided
+from choreproof.properties.numbers import INF
 from choreproof.properties.replay import replay
 from choreproof.properties.results import Counterexample, Result, Scope, Verdict, Witness
 from choreproof.properties.targets import Target
@@ -87,10 +89,20 @@ class ClaimSearch(PathSearch):
                     example = replay(self.target, claim, small_instance(family, region), leaf.choices)
                     if example is None:
                         raise Undecided(_NO_REPLAY)
-                    return {claim: example}
+                    return {claim: self._rounded(claim, example)}
                 if self.solver and _solver_disagrees(self.solver, claim, table, leaf.region):
                     raise Undecided(f"an error in choreproof: z3 and the rays disagree about {claim} on a path")
         return None
+
+    def _rounded(self, claim: Claim, example: Counterexample) -> Counterexample:
+        """The least numbers on one path may be larger than those on a path beside it."""
+        largest = max((cost for row in example.costs for cost in row if cost != INF), default=0)
+        for top in range(1, min(int(largest), 20)):
+            costs = [[c if c == INF else round(Fraction(top * c) / largest) for c in row] for row in example.costs]
+            rounded = replay(self.target, claim, costs, example.choices) if self.costs.contains(costs) else None
+            if rounded and rounded.witness.kind == example.witness.kind:
+                return rounded
+        return example
 
 
 def _solver_disagrees(solver: Solver, claim: Claim, table: Table, region: Region) -> bool:

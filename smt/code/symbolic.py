@@ -19,18 +19,18 @@ class NotFollowed(BaseException):
 class Path:
     """One run. It repeats the given decisions, then takes the first branch of each new one."""
 
-    __slots__ = ("branch_counts", "decisions", "divided", "obstacle", "region")
+    __slots__ = ("decisions", "divided", "obstacle", "questions", "region")
 
     def __init__(self, region: Region, decisions: Sequence[int] = ()) -> None:
         self.region = region
         self.decisions = list(decisions)
-        self.branch_counts: list[int] = []
+        self.questions: list[tuple[int, Linear | None]] = []  # the number of branches, and the form if it was one
         self.obstacle: str | None = None
         self.divided = False
 
-    def branch(self, count: int) -> int:
-        depth = len(self.branch_counts)
-        self.branch_counts.append(count)
+    def branch(self, count: int, form: Linear | None = None) -> int:
+        depth = len(self.questions)
+        self.questions.append((count, form))
         if depth == len(self.decisions):
             self.decisions.append(0)
         return self.decisions[depth] % count
@@ -39,7 +39,7 @@ class Path:
         """Decide `form > 0`."""
         side = self.region.side(form)
         if side is None:
-            side = not self.branch(2)
+            side = not self.branch(2, form)
             self.region = self.region.part(form, side)
         return side
 
@@ -103,8 +103,7 @@ class Symbolic:
     def __add__(self, other: Any) -> Any:
         form = self._form
         if type(other) is Symbolic:
-            total = form.sums.get(other._form) or form + other._form
-            return total.symbol or symbol(total)
+            return symbol(form.sums.get(other._form) or form + other._form)
         if type(other) is int and not other:
             return self
         constant = _constant(other)

@@ -1,0 +1,160 @@
+import time
+from fractions import Fraction
+from math import inf
+
+import pytest
+
+from choreproof.properties import checkers
+from choreproof.properties.claims import parse_claim
+from choreproof.properties.errors import Undecided
+from choreproof.properties.instance import Instance
+from tests import twins
+
+
+def violation(claim, costs, allocation, deadline=None):
+    return parse_claim(claim).violation(costs, allocation, deadline)
+
+
+@pytest.mark.parametrize("claim", twins.CLAIMS)
+def test_checker_agrees_with_its_twin(claim):
+    verdicts = set()
+    for costs, allocation in twins.mixed_instances(seed=1, count=300):
+        expected = twins.holds(claim, costs, allocation)
+        assert (violation(claim, costs, allocation) is None) == expected, (costs, allocation)
+        verdicts.add(expected)
+    assert verdicts == {True, False}
+
+
+def test_po_agrees_with_its_twin_on_every_allocation():
+    for costs, _ in twins.mixed_instances(seed=2, count=40):
+        for allocation in twins.allocations(costs)[:40]:
+            witness = violation("po", costs, allocation)
+            assert (witness is None) == twins.holds("po", costs, allocation), (costs, allocation)
+            if witness:
+                before, after = (list(map(twins.cost, costs, x)) for x in (allocation, witness.bundles))
+                assert witness.bundles in twins.allocations(costs)
+                assert all(new <= old for new, old in zip(after, before))
+                assert after[witness.agent] < before[witness.agent]
+
+
+def test_share_agrees_with_its_twin():
+    for costs, _ in twins.mixed_instances(seed=3, count=100):
+        assert checkers.share(costs[0], len(costs)) == twins.share(costs[0], len(costs))
+
+
+@pytest.mark.parametrize(
+    ("costs", "allocation", "is_efx"),
+    [
+        pytest.param([[5, 1, 1], [5, 1, 1]], ((0,), (1, 2)), True, id="removing from the envied bundle"),
+        pytest.param([[2, 1, 0], [2, 0, 1]], ((0, 2), (1,)), False, id="skipping items that cost nothing"),
+        pytest.param([[1, 1, 1], [1, 1, 1]], ((0, 1), (2,)), True, id=">= for >"),
+        pytest.param([[3, 3, 1], [1, 1, 3]], ((0, 1), (2,)), False, id="the other agent's costs"),
+        pytest.param([[2, 1], [2, 1]], ((0,), (1,)), True, id="removing nothing"),
+        pytest.param([[3, 1, 2], [3, 1, 2]], ((0, 1), (2,)), False, id="removing the dearest item"),
+    ],
+)
+def test_efx_is_not_misread_as(costs, allocation, is_efx):
+    assert (violation("efx", costs, allocation) is None) == is_efx
+
+
+@pytest.mark.parametrize(
+    ("claim", "sentence"),
+    [
+        ("ef", "Agent 1 pays 9, but would pay 1 for agent 2's bundle."),
+        ("ef1", "Agent 1 still pays 5 without e1, but would pay 1 for agent 2's bundle."),
+        ("efx", "Agent 1 still pays 7 without e3, but would pay 1 for agent 2's bundle."),
+        (
+            "efx:3/2",
+            "Agent 1 still pays 7 without e3, but would pay 1 for agent 2's bundle, "
+            "and only 3/2 times that is allowed.",
+        ),
+        ("prop", "Agent 1 pays 9, but an equal part of all the items would cost her 5."),
+        ("cost:5/4", "The social cost is 10, more than 5/4 times the least possible, 7."),
+        (
+            "gap:1/5",
+            "The social cost is 10 against the least possible, 7: "
+            "the gap is more than 1/5 times the largest total cost, 10.",
+        ),
+        ("po", "Agent 1 would pay 6 instead of 9, and nobody more, in the allocation {e1, e3} {e2, e4}."),
+    ],
+)
+def test_a_witness_reads_as_a_sentence(claim, sentence):
+    costs = [[4, 3, 2, 1], [4, 0, 2, 1]]
+    witness = violation(claim, costs, ((0, 1, 2), (3,)))
+    assert witness.sentence(Instance.of(costs)) == sentence
+    assert witness.kind == claim.partition(":")[0]
+
+
+@pytest.mark.parametrize(("claim", "ending"), [("mms", "."), ("mms:3/2", ", and only 3/2 times that is allowed.")])
+def test_a_share_is_shown_by_a_partition(claim, ending):
+    costs = [[0, 0], [2, 1]] if claim == "mms" else [[0, 0], [2, 2]]
+    witness = violation(claim, costs, ((), (0, 1)))
+    assert (witness.kind, witness.agent, sorted(witness.bundles)) == ("mms", 1, [(0,), (1,)])
+    sentence = witness.sentence(Instance.of(costs))
+    assert sentence.startswith(f"Agent 2 pays {sum(costs[1])}, but her share is at most 2, as the partition {{e")
+    assert sentence.endswith("} shows" + ending)
+
+
+def test_given_names_are_used_as_they_are():
+    instance = Instance(((2, 1, 0), (2, 0, 1)), ("van Dijk", "{other}"), ("a", "b", "{0}"))
+    sentence = violation("efx", instance.costs, ((0, 2), (1,))).sentence(instance)
+    assert sentence == "van Dijk still pays 2 without {0}, but would pay 1 for {other}'s bundle."
+
+
+def test_the_instance_without_an_mms_allocation():
+    # After Feige, Sapir and Tauber, arXiv:2104.04977.
+    costs = [
+        [6, 15, 22, 26, 10, 7, 12, 19, 12],
+        [6, 15, 23, 26, 10, 8, 11, 18, 12],
+        [6, 16, 22, 27, 10, 7, 11, 18, 12],
+    ]
+    assert [checkers.share(row, 3) for row in costs] == [43, 43, 43]
+    worst = {x: max(map(twins.cost, costs, x)) for x in twins.partitions(3, 9)}
+    assert min(worst.values()) == 44
+    for allocation in (x for x, paid in worst.items() if paid <= 46):
+        assert violation("mms", costs, allocation)
+        assert (violation("mms:44/43", costs, allocation) is None) == (worst[allocation] == 44)
+
+
+def test_the_instance_without_an_efx_allocation():
+    # He and Tao, arXiv:2606.08872. Items of a kind are alike, so only their counts matter.
+    costs = [[20] * 3 + [1] * 5 + [7] * 5] * 2 + [[20] * 3 + [7] * 5 + [1] * 5] * 2
+
+    def splits(items):
+        cuts = [(a, b, c) for c in range(len(items) + 1) for b in range(c + 1) for a in range(b + 1)]
+        return [(items[:a], items[a:b], items[b:c], items[c:]) for a, b, c in cuts]
+
+    kinds = [splits(tuple(items)) for items in (range(3), range(3, 8), range(8, 13))]
+    allocations = [
+        tuple(map(lambda *parts: sum(parts, ()), x, y, z)) for x in kinds[0] for y in kinds[1] for z in kinds[2]
+    ]
+    assert len(allocations) == 20 * 56 * 56
+    assert all(violation("efx", costs, allocation) for allocation in allocations)
+
+
+def test_huge_costs_beside_infinite_ones():
+    costs = [[10**400, inf, 1], [inf, 10**400, 1]]
+    assert not any(violation(claim, costs, ((0, 2), (1,))) for claim in ("ef", "efx", "prop", "mms", "po", "gap:1"))
+
+
+def test_a_passed_deadline_leaves_po_undecided():
+    with pytest.raises(Undecided, match=r"^the time limit came before the search for a better allocation ended$"):
+        violation("po", [[1, 2], [2, 1]], ((1,), (0,)), time.monotonic() - 1)
+    assert violation("po", [[1, 2], [2, 1]], ((1,), (0,)), time.monotonic() + 3600)
+
+
+def test_po_on_restricted_costs_needs_no_search():
+    costs = [[1, 1, 1], [1, 0, 1]]
+    assert violation("po", costs, ((0, 1), (2,)), time.monotonic() - 1).bundles == ((0,), (1, 2))
+    assert violation("po", costs, ((0,), (1, 2)), time.monotonic() - 1) is None
+
+
+def test_an_unfinished_share_gives_the_factor_that_is_certain(monkeypatch):
+    def give_up(sizes, n, *, deadline, goal):
+        assert deadline == 5
+        return checkers.makespan.Schedule(((0, 2, 4), (1, 3)), 7, 6)
+
+    monkeypatch.setattr(checkers.makespan, "solve", give_up)
+    with pytest.raises(Undecided, match="mms:7/6 is certified") as raised:
+        violation("mms", [[3, 3, 2, 2, 2]] * 2, ((0, 2, 4), (1, 3)), 5)
+    assert raised.value.certified_factor == Fraction(7, 6)

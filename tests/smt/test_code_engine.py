@@ -1,0 +1,307 @@
+"""Above all: nothing here may be called proved unless it is true."""
+
+import functools
+import math
+import os
+import random
+import sys
+from decimal import Decimal
+from fractions import Fraction
+from itertools import count, permutations, product
+
+import pytest
+
+from benchmarks.plain_lpt import allocate as plain_lpt
+from choreproof import prove
+from choreproof.properties.claims import Claim
+from choreproof.properties.classes import CLASSES
+from choreproof.properties.replay import every_attempt
+from choreproof.properties.targets import Target
+from choreproof.smt.code import proofs, search
+from choreproof.smt.code.proofs import ClaimSearch
+from choreproof.smt.scheduler.settings import Run
+from choreproof.smt.scheduler.sweep import Sizes
+from tests import twins
+
+
+def only(target, claim="efx", n=2, m=3, **options):
+    [result] = prove(target, claim, n=n, m=m, **options).results
+    return result
+
+
+def unsampled(target):
+    """The engine's own verdict, without the sampling that follows an unknown."""
+    [result] = proofs.prove_code(
+        Target(target), [Claim("efx")], Sizes(CLASSES["restricted"], 2, 3), Run(), symmetric=False
+    )
+    return result
+
+
+def all_to_first(costs):
+    return [list(range(len(costs[0]))), *[[] for _ in costs[1:]]]
+
+
+def unfair_when(condition):
+    return lambda costs: all_to_first(costs) if condition(costs) else plain_lpt(costs)
+
+
+def round_robin(costs):
+    left, bundles = list(range(len(costs[0]))), {i: [] for i in range(len(costs))}
+    for turn in range(len(left)):
+        i = turn % len(costs)
+        bundles[i].append(min(left, key=costs[i].__getitem__))
+        left.remove(bundles[i][-1])
+    return bundles
+
+
+def cheapest_taker(costs):
+    owners = [column.index(min(column)) for column in zip(*costs)]
+    return [[e for e, owner in enumerate(owners) if owner == i] for i in range(len(costs))]
+
+
+def test_a_plain_copy_of_algorithm_2_is_proved():
+    report = prove(plain_lpt, ["efx", "mms:4/3", "cost:2", "gap:1/2"], n=3, m=3, edge_sizes=True)
+    assert report.verdict == "proved"
+    assert not any("symmetry" in assumption for assumption in report.results[0].scope.assumptions)
+
+
+@pytest.mark.parametrize("name", ["efx-mms", "efx-lpt", "ef1-mms-po"])
+def test_the_built_ins_are_proved(name):
+    report = prove(name, n=3, m=3, edge_sizes=True)
+    assert report.verdict == "proved"
+    assert any("symmetry" in assumption for assumption in report.results[0].scope.assumptions)
+
+
+def test_the_scheme_is_followed_until_it_rounds():
+    assert prove("ef1-ptas", n=2, m=3).verdict == "proved"
+    assert "a cost at" in only("ef1-ptas", "ef1", m=5, costs="identical", epsilon="1/100").reason
+
+
+@pytest.mark.parametrize("costs", CLASSES)
+@pytest.mark.parametrize("target", [round_robin, cheapest_taker])
+def test_verdicts_agree_with_a_grid_of_instances(target, costs):
+    n, m = (3, 2) if costs == "graph" else (2, 3)
+    values = [0, 1, 3, math.inf] if costs in ("graph", "infinite") else [0, 1, 3]
+    grid = [x for x in product(product(values, repeat=m), repeat=n) if CLASSES[costs].contains(x)]
+    outcomes = [(x, next(every_attempt(Target(target), x)).outcome) for x in grid]
+    for result in prove(
+        target, ["ef", "ef1", "efx", "prop", "mms", "po", "cost:1", "gap:1/4"], n=n, m=m, costs=costs
+    ).results:
+        if example := result.counterexample:
+            assert CLASSES[costs].contains(example.costs)
+            assert example.allocation is None or not twins.holds(result.claim, example.costs, example.allocation)
+        else:
+            assert result.verdict == "proved"
+            assert all(twins.holds(result.claim, *outcome) for outcome in outcomes)
+
+
+@pytest.mark.parametrize(
+    ("target", "size", "symmetric"), [(plain_lpt, (3, 5), False), ("efx-lpt", (3, 4), True), ("efx-mms", (3, 4), True)]
+)
+def test_each_instance_lies_on_a_path_with_each_of_its_allocations(target, size, symmetric):
+    """Sharding and symmetry lose nothing: what every renaming of an instance can get, the paths give."""
+    engine = ClaimSearch(Target(target), CLASSES["restricted"], symmetric, "")
+    cases = list(engine.cases(size))
+    assert len(cases) == engine.count(size)
+    by_zeros = {}
+    for family, leaf in (path for case in cases[: None if symmetric else 8] for path in engine.paths(size, case)):
+        zeros = tuple(tuple(form is family.space.zero for form in row) for row in family.costs)
+        by_zeros.setdefault(zeros, []).append(leaf)
+
+    def on_paths(matrix):
+        point = (1, *(max(column) or 1 for column in zip(*matrix)))
+        return {
+            leaf.outcome
+            for leaf in by_zeros.get(tuple(tuple(cost == 0 for cost in row) for row in matrix), [])
+            if all(f.at(point) > 0 if strict else f.at(point) >= 0 for f, strict in leaf.region.constraints)
+        }
+
+    rng, (n, m) = random.Random(1), size
+    for _ in range(15 if symmetric else 150):
+        matrix = twins.restricted(rng, n, m, top=3 if symmetric else 6, free=0.2 * symmetric)
+        found = set()
+        for agents, items in (
+            product(permutations(range(n)), permutations(range(m))) if symmetric else [(range(n), range(m))]
+        ):
+            for x in on_paths([[matrix[i][e] for e in items] for i in agents]):
+                found.add(tuple(tuple(sorted(items[e] for e in x[agents.index(i)])) for i in range(n)))
+        assert found == {done.outcome for done in every_attempt(Target(target), matrix)}, matrix
+
+
+@pytest.mark.parametrize(
+    "condition",
+    [
+        lambda c: c[0][0] > 1000,
+        lambda c: 0 < c[0][-1] - c[0][0] < Fraction(1, 10**9),
+        lambda c: len(c[0]) == 3 and c[0][2] * 97 == c[0][1] * 89 + c[0][0] > 0,
+        lambda c: c[-1][-1] == 123456789 and c[0][0] / 7 == 3,
+        lambda c: c[0][0] > 10**60,
+    ],
+)
+def test_needles_are_found(condition):
+    result = only(unfair_when(condition))
+    assert (result.verdict, result.engine) == ("refuted", "code")
+    assert condition(result.counterexample.costs)
+
+
+def test_no_symmetry_is_assumed_unless_asked():
+    special = unfair_when(lambda c: len(c[0]) == 4 and c[0][0] == 0 < c[0][3] == c[1][3] and c[1][0] == 0)
+    assert only(special, m=4).verdict == "refuted"
+    assumed = only(special, m=4, assume_symmetry=True)
+    assert assumed.verdict == "proved"
+    assert "symmetry" in assumed.scope.assumptions[-1]
+
+
+def test_every_answer_of_choose_is_tried():
+    def target(costs, choose):
+        return all_to_first(costs) if (choose("abc"), choose(range(4))) == ("c", 2) else plain_lpt(costs)
+
+    assert only(target).counterexample.choices == (2, 2)
+    assert only(functools.partial(target, choose=min)).verdict == "proved"
+
+
+@pytest.mark.parametrize(
+    ("operation", "named"),
+    [
+        (lambda x: float(x), "float()"),
+        (lambda x: math.sqrt(x), "float()"),
+        (lambda x: int(x), "int()"),
+        (lambda x: [0] * x, "int()"),
+        (lambda x: round(x), "rounding"),
+        (lambda x: {x}, "hashing"),
+        (lambda x: f"{x}", "formatting"),
+        (lambda x: str([x]), "formatting"),
+        (lambda x: x * x, "a product"),
+        (lambda x: x / x, "a quotient"),
+        (lambda x: 1 / x, "division by a cost"),
+        (lambda x: x // 2, "// or %"),
+        (lambda x: x**2, "a power"),
+        (lambda x: x + 0.5, "a float"),
+        (lambda x: x * 1.0, "a float"),
+        (lambda x: x < Decimal(1), "Decimal"),
+        (lambda x: Fraction(x), "Fraction()"),
+        (lambda x: x.numerator, "numerator"),
+        (lambda x: isinstance(x, int), "type"),
+        (lambda x: type(x) is int, "type"),
+        (lambda x: x.__class__, "type"),
+    ],
+)
+def test_what_cannot_be_followed_is_unknown_even_if_swallowed(operation, named):
+    def target(costs):
+        try:  # noqa: SIM105
+            operation(costs[0][0])
+        except:  # noqa: E722
+            pass
+        return plain_lpt(costs)
+
+    result = unsampled(target)
+    assert result.verdict == "unknown"
+    assert named in result.reason
+    assert result.reason.endswith(f"{__file__}:{operation.__code__.co_firstlineno}")
+
+
+@pytest.mark.parametrize("dtype", [None, float, object])
+def test_numpy_arrays_are_not_followed(dtype):
+    numpy = pytest.importorskip("numpy")
+    result = unsampled(lambda costs: plain_lpt(numpy.array(costs, dtype=dtype).tolist()))
+    assert result.verdict == "unknown"
+    assert __file__ in result.reason
+
+
+def test_sampling_follows_an_unknown():
+    assert "samples found no counterexample" in only(unfair_when(lambda c: float(c[0][0]) < 0)).reason
+    result = only(unfair_when(lambda c: float(c[0][0]) > 5))
+    assert (result.verdict, result.engine) == ("refuted", "fuzz")
+
+
+def sometimes_reversed(when):
+    """Fair either way, but not a function of the costs."""
+    return lambda costs: plain_lpt(costs[::-1])[::-1] if when(costs) else plain_lpt(costs)
+
+
+@pytest.mark.parametrize(
+    "when",
+    [
+        lambda costs, calls=count(): next(calls) % 2,  # noqa: B008
+        lambda costs: random.random() < 1e-12,
+        lambda costs: os.urandom(1)[0] % 2,
+        lambda costs: any(kind is int for kind in map(type, costs[0])),
+    ],
+    ids=["state", "random", "entropy", "types"],
+)
+def test_code_that_is_no_function_of_the_costs_is_unknown(when):
+    assert unsampled(sometimes_reversed(when)).verdict == "unknown"
+
+
+def test_asking_other_questions_on_the_way_to_a_path_is_noticed():
+    calls = count()
+
+    def target(costs):
+        if len(costs[0]) == 2:
+            bool(costs[0][0] > next(calls) + 1)
+        return plain_lpt(costs)
+
+    assert "keeps state" in unsampled(target).reason
+
+
+def test_printing_and_changing_the_input_do_no_harm(capfd):
+    def target(costs):
+        print("noise")
+        os.write(1, b"more noise")
+        allocation = plain_lpt(costs)
+        for row in costs:
+            row[:] = [0] * len(row)
+        return allocation if fair else all_to_first(costs)
+
+    for fair in (True, False):
+        assert only(target).verdict == ("proved" if fair else "refuted")
+    assert capfd.readouterr() == ("", "")
+
+
+@pytest.mark.parametrize("leave", [lambda: 1 / 0, lambda: sys.exit(0)])
+def test_a_crash_refutes_every_claim(leave):
+    def target(costs):
+        return leave() if costs[0][0] == 77 else plain_lpt(costs)
+
+    for result in prove(target, ["efx", "cost:2"], n=2, m=2).results:
+        assert result.counterexample.costs[0][0] == 77
+        assert "in target" in result.counterexample.traceback
+        assert "in attempt" not in result.counterexample.traceback
+
+
+def test_a_dropped_item_refutes():
+    assert only(lambda costs: [[] for _ in costs]).counterexample.sentence == "Nobody receives e1."
+
+
+def test_a_target_that_kills_its_process_is_unknown():
+    result = only(lambda costs: os._exit(0) if len(costs[0]) == 2 else plain_lpt(costs))
+    assert (result.verdict, result.scope.finished) == ("unknown", ((2, 1),))
+    assert "worker process died" in result.reason
+
+
+def test_a_target_that_never_returns_is_stopped():
+    def target(costs):
+        while True:
+            try:  # noqa: SIM105
+                sum(range(10**12))
+            except BaseException:
+                pass
+
+    result = only(target, timeout=0.5)
+    assert (result.verdict, result.reason) == ("unknown", "the time limit was reached")
+
+
+def test_a_claim_that_no_allocation_could_fail_gets_a_warning():
+    assert "trivial" in only(plain_lpt, "cost:1", costs="identical").warning
+    assert only(plain_lpt).warning is None
+
+
+def test_a_blind_engine_fails_its_control(monkeypatch):
+    monkeypatch.setattr(proofs, "violations", lambda claim, table: [])
+    assert "control" in unsampled(plain_lpt).reason
+
+
+def test_forgetting_between_cases_changes_nothing(monkeypatch):
+    remembered = only(round_robin, m=4)
+    monkeypatch.setattr(search, "_MAX_FORMS", 0)
+    assert only(round_robin, m=4) == remembered

@@ -1,0 +1,79 @@
+from fractions import Fraction
+from math import inf
+
+import pytest
+
+from benchmarks.plain_lpt import allocate as plain_lpt
+from choreproof import InputError, ratio
+from choreproof.smt.code import ratios
+from tests import twins
+from tests.smt.test_code_engine import all_to_first, cheapest_taker, round_robin, unfair_when
+
+
+def reached(report, of):
+    costs, paid = report.instance.costs, list(map(twins.cost, report.instance.costs, report.allocation))
+    if of == "cost":
+        return Fraction(sum(paid), sum(map(min, zip(*costs))))
+    return max(Fraction(own, twins.share(row, len(costs))) for own, row in zip(paid, costs) if own)
+
+
+@pytest.mark.parametrize(
+    ("target", "of", "options", "expected"),
+    [
+        ("efx-lpt", "mms", {"n": 2, "m": 4}, 1),
+        ("efx-lpt", "mms", {"n": 2, "m": 5}, Fraction(7, 6)),
+        (plain_lpt, "mms", {"n": 2, "m": 5, "costs": "identical", "assume_symmetry": True}, Fraction(7, 6)),
+        ("efx-mms", "cost", {"n": 2, "m": 3}, 2),
+        ("ef1-mms-po", "cost", {"n": 3, "m": 3}, 1),
+        (all_to_first, "mms", {"n": 3, "m": 3, "costs": "additive"}, 3),
+        (round_robin, "mms", {"n": 2, "m": 3, "costs": "additive"}, Fraction(3, 2)),
+        (cheapest_taker, "cost", {"n": 3, "m": 3, "costs": "graph"}, 1),
+    ],
+)
+def test_a_worst_case_that_is_attained(target, of, options, expected):
+    report = ratio(target, of, **options)
+    assert (report.verdict, report.ratio, report.attained) == ("proved", expected, True)
+    assert reached(report, of) == expected
+
+
+def test_a_worst_case_that_is_only_approached():
+    report = ratio(unfair_when(lambda costs: costs[0][0] > costs[0][-1]), "mms", n=2, m=2)
+    assert (report.verdict, report.ratio, report.attained) == ("proved", 2, False)
+    assert Fraction(198, 100) < reached(report, "mms") < 2
+
+
+@pytest.mark.parametrize(
+    ("target", "attained"),
+    [(all_to_first, True), (lambda costs: all_to_first(costs) if costs[1][0] else cheapest_taker(costs), False)],
+)
+def test_an_unbounded_ratio(target, attained):
+    report = ratio(target, "cost", n=2, m=2, costs="additive")
+    assert (report.verdict, report.ratio, report.attained, report.to_json()["ratio"]) == (
+        "proved",
+        inf,
+        attained,
+        "inf",
+    )
+    assert attained or reached(report, "cost") > 100
+
+
+def test_a_crash_refutes_and_an_obstacle_is_unknown():
+    assert ratio(lambda costs: [], "cost", n=2, m=2).verdict == "refuted"
+    assert ratio(unfair_when(lambda costs: float(costs[0][0]) > 9), "cost", n=2, m=2).verdict == "unknown"
+
+
+@pytest.mark.parametrize("target", ["efx-lpt", plain_lpt])
+def test_a_search_that_misses_the_worst_case_is_not_confirmed(target, monkeypatch):
+    measure = ratios.MEASURES["cost"]
+    blind = measure._replace(
+        pieces=lambda table, *rest: measure.pieces(table, *rest) if len(table.costs[0]) < 2 else ()
+    )
+    monkeypatch.setitem(ratios.MEASURES, "cost", blind)
+    [result] = ratio(target, "cost", n=2, m=3).results
+    assert result.verdict == "unknown"
+    assert "did not confirm" in result.reason
+
+
+def test_an_unknown_measure():
+    with pytest.raises(InputError, match="choose cost or mms"):
+        ratio("efx-lpt", "envy")

@@ -1,0 +1,32 @@
+import random
+
+import pytest
+
+from choreproof.smt.code import regions
+from choreproof.smt.code.regions import Region
+from choreproof.smt.linear import Inequality, Space
+from choreproof.smt.solver import Solver
+
+
+@pytest.mark.parametrize("dimension", [1, 2, 4, 6])
+def test_the_rays_give_z3s_answers(dimension, monkeypatch):
+    monkeypatch.setattr(regions, "_MAX_REMEMBERED", 20)
+    rng, space = random.Random(dimension), Space([f"x{k}" for k in range(dimension)])
+    answers = set()
+    for _ in range(25):
+        region = Region.orthant(space, positive=rng.random() < 0.5)
+        form = space.zero
+        for _ in range(14):
+            # Asking the reverse of the last question makes ties, and so regions of lower dimension.
+            terms = (rng.choice([0, 0, 0, -1, 2]), *(rng.choice([-2, -1, -1, 0, 0, 1, 1]) for _ in range(dimension)))
+            form = -form if rng.random() < 0.35 else space.form(terms)
+            sides = (Inequality(form), Inequality(-form, strict=False))
+            can = [Solver().is_satisfiable(region.query("q").with_assertion(side.text)) for side in sides]
+            answer = region.side(form)
+            assert answer == (None if all(can) else can[0])
+            answers.add(answer)
+            if answer is None:
+                region = region.part(form, rng.random() < 0.3)
+            point = region.interior_point()
+            assert all(f.at(point) > 0 if strict else f.at(point) >= 0 for f, strict in region.constraints)
+    assert answers == {True, False, None}
