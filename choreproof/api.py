@@ -76,10 +76,6 @@ def fuzz(
     subject = make_target(target, epsilon)
     asked = _claims(subject, claims)
     sizes = Sizes(cost_class(costs), n, m, edge_sizes)
-    if type(examples) is not int or examples < 1:
-        raise InputError(f"examples must be a whole number, at least 1, not {examples!r}")
-    if type(seed) is not int:
-        raise InputError(f"the seed must be a whole number, not {seed!r}")
     count = guard.more_examples(examples)
     return guard.report(subject, asked, sizes, run, lambda rest: _sample(subject, rest, sizes, count, seed, run))
 
@@ -196,7 +192,6 @@ def _prove_or_sample(target: Target, claims: Sequence[Claim], sizes: Sizes, run:
 def _sample(target: Target, claims: Sequence[Claim], sizes: Sizes, examples: int, seed: int, run: Run) -> list[Result]:
     from choreproof.smt.sampling import sample
 
-    here = replace(run, cluster=None)
     return sample(
-        target, claims, sizes.costs, n=sizes.n, m=sizes.m, edge=sizes.edge, examples=examples, seed=seed, run=here
+        target, claims, sizes.costs, n=sizes.n, m=sizes.m, edge=sizes.edge, examples=examples, seed=seed, run=run
     )

@@ -31,7 +31,7 @@ class Guard:
         return replace(sizes, m=sizes.m + self.depth)
 
     def more_examples(self, examples: int) -> int:
-        return int(examples * 10**self.depth)
+        return int(examples * 10**self.depth) if self.depth else examples
 
     def report(
         self,

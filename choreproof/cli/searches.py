@@ -6,7 +6,7 @@ import click
 
 from choreproof.cli.instances import bid_options
 from choreproof.cli.shared import claim_option, epsilon_option, options, reporting, timeout_option
-from choreproof.defaults import FUZZ_EXAMPLES, FUZZ_SIZE, PROOF_SIZE, SEARCH_TIMEOUT
+from choreproof.defaults import AUDIT_TIMEOUT, FUZZ_EXAMPLES, FUZZ_SIZE, PROOF_SIZE, SEARCH_TIMEOUT
 from choreproof.properties.classes import CLASSES
 from choreproof.properties.targets import BUILT_INS
 
@@ -28,10 +28,8 @@ def _size_options(n: int, m: int) -> Any:
     )
 
 
-_run_options = options(
-    timeout_option(SEARCH_TIMEOUT),
-    click.option("--jobs", type=int, metavar="K", help="Worker processes.  [default: all cores]"),
-)
+_jobs_option = click.option("--jobs", type=int, metavar="K", help="Worker processes.  [default: all cores]")
+_run_options = options(timeout_option(SEARCH_TIMEOUT), _jobs_option)
 _long_run_options = options(
     click.option("--resume", metavar="FILE", help="Record finished cases here, and skip those already recorded."),
     click.option("--scheduler", metavar="ADDRESS", help="Send the cases to this Dask cluster."),
@@ -54,7 +52,7 @@ def _given(arguments: dict[str, Any]) -> dict[str, Any]:
 
 @click.command()
 @click.option("--depth", type=click.Choice(["quick", "full"]), default="quick", show_default=True, help="How far.")
-@options(_run_options, _long_run_options, _solver_options)
+@options(timeout_option(AUDIT_TIMEOUT), _jobs_option, _long_run_options, _solver_options)
 @reporting
 def audit(**arguments: Any) -> "Report":
     """Check every claim of the paper.
