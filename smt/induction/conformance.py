@@ -1,17 +1,14 @@
 """State machines that hold the real code to all that the proofs take as given."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from itertools import pairwise
 from typing import Any, ClassVar
 
-from hypothesis import Phase
-from hypothesis import seed as seeded
 from hypothesis import strategies as st
-from hypothesis.stateful import invariant, run_state_machine_as_test
+from hypothesis.stateful import invariant
 
 from choreproof.properties.errors import InputError
 from choreproof.properties.instance import Instance
-from choreproof.properties.isolation import isolated
 from choreproof.properties.machines import BrokenInvariant, StepMachine, after_a_step
 from choreproof.properties.numbers import Allocation
 from choreproof.properties.phase1_machines import Ef1LoopMachine, LptMachine, Phase1Machine
@@ -25,6 +22,7 @@ from choreproof.smt.induction.evaluation import Symbols, World
 from choreproof.smt.induction.logic import Fact, support
 from choreproof.smt.induction.proofs import ROWS
 from choreproof.smt.induction.systems import PHASE_1, PHASE_2
+from choreproof.smt.machines import ENGINE, drive
 
 CLAIM = "induction-conformance"
 FACTS = support(goal for row in ROWS.values() for goal in row.goals)
@@ -152,17 +150,17 @@ class Algorithm3(_WholeRuns):
 MACHINES: Sequence[type[_Conforming]] = (EfxMoves, Placements, Ef1Moves, Turns, Algorithm1, Algorithm2, Algorithm3)
 
 
-def check_conformance(examples: int = 15, seed: int = 0, machines: Sequence[type[_Conforming]] = MACHINES) -> Result:
-    """Run each machine `examples` times. A breach refutes no claim, but the proofs then do not cover the code."""
+def check_conformance(examples: int = 30, seed: int = 0, machines: Sequence[type[_Conforming]] = MACHINES) -> Result:
+    """Run about `examples` loops on each machine. A breach refutes no claim, but the proofs then miss the code."""
     if type(examples) is not int or examples < 1:
         raise InputError(f"examples must be a whole number, at least 1, not {examples!r}")
-    scope = Scope("restricted", StepMachine.max_agents, StepMachine.max_items, examples=examples, seed=seed)
+    loops, reason = 0, None
     for machine in machines:
-        # A subclass carries the seed, since seeding marks the class itself.
-        run: Callable[[], _Conforming] = seeded(seed)(type(machine.__name__, (machine,), {}))
-        try:
-            with isolated(examples, Phase.generate, steps=3 if issubclass(machine, _WholeRuns) else 10) as settings:
-                run_state_machine_as_test(run, settings=settings)  # type: ignore[no-untyped-call]
-        except BrokenInvariant as breach:
-            return Result(CLAIM, Verdict.UNKNOWN, "fuzz", scope, reason=f"{machine.__name__}: {breach}")
-    return Result(CLAIM, Verdict.TESTED, "fuzz", scope)
+        outcome = drive(machine, examples, seed)
+        loops += outcome.loops
+        if trouble := outcome.broken or outcome.error:
+            reason = f"{machine.__name__}: {trouble}"
+            break
+    sizes = StepMachine.max_agents, StepMachine.max_items
+    scope = Scope("restricted", *sizes, edge_sizes=True, examples=loops, seed=seed)
+    return Result(CLAIM, Verdict.UNKNOWN if reason else Verdict.TESTED, ENGINE, scope, reason=reason)

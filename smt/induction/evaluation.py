@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from functools import cache, partial
-from typing import Any
+from typing import Any, cast
 
 from choreproof.properties.checkers import bundle_cost, share
 from choreproof.properties.numbers import Allocation, Matrix
@@ -116,9 +116,9 @@ def _function(arguments: Sequence[str], expression: str) -> Callable[..., Any]:
 
 
 @cache
-def _compiled(source: str) -> Any:
+def _compiled(source: str) -> Callable[..., Any]:
     """Walking the trees is several times slower. The source comes from this package's formulas alone."""
-    return eval(source, {})
+    return cast(Callable[..., Any], eval(source, {}))
 
 
 @cache

@@ -64,7 +64,7 @@ def prove_for_all_sizes(run: Run, rows: Mapping[str, Row] = ROWS) -> dict[str, R
                 doubts[obligation] = doubt
                 run.watcher.progress(ENGINE, len(doubts), len(pending))
     except Undecided as stop:
-        doubts = dict.fromkeys(pending, str(stop)) | doubts
+        doubts = {obligation: doubts.get(obligation, str(stop)) for obligation in pending}
     return {name: _result(name, row, doubts) for name, row in rows.items()}
 
 

@@ -1,11 +1,14 @@
 from functools import partial
 
 import pytest
+from hypothesis import Phase
 
 from choreproof.properties.errors import InputError
+from choreproof.properties.isolation import isolated
 from choreproof.properties.results import Verdict
 from choreproof.reference import algorithms, efx_move, lpt_partition, place_item, take_turn
 from choreproof.reference.bundles import add
+from choreproof.smt import machines
 from choreproof.smt.induction import conformance, evaluation, systems
 from choreproof.smt.induction.conformance import FACTS, check_conformance
 
@@ -13,8 +16,9 @@ from choreproof.smt.induction.conformance import FACTS, check_conformance
 def test_the_real_code_conforms_and_meets_every_given_fact(monkeypatch):
     met, holds = set(), evaluation.World.holds
     monkeypatch.setattr(evaluation.World, "holds", lambda world, formula: met.add(formula) or holds(world, formula))
-    result = check_conformance(15, 0)
-    assert (result.verdict, result.reason, result.scope.examples) == (Verdict.TESTED, None, 15)
+    result = check_conformance(20, 0)
+    assert (result.verdict, result.reason) == (Verdict.TESTED, None)
+    assert result.scope.examples >= 20 * len(conformance.MACHINES)
     assert met == {fact.formula for fact in FACTS if not fact.rests_on}
 
 
@@ -73,8 +77,10 @@ def shortest_first(costs, choose):
         (conformance.Algorithm2, lambda costs, choose: algorithms.efx_lpt(costs, choose=choose)[::-1], "the output"),
     ],
 )
-def test_a_planted_fault_is_caught(machine, fault, broken):
-    result = check_conformance(200, 0, [type("Faulty", (machine,), {"step": staticmethod(fault)})])
+def test_a_planted_fault_is_caught(machine, fault, broken, monkeypatch):
+    # Shrinking a breach is slow, and is tested with the machines themselves.
+    monkeypatch.setattr(machines, "isolated", lambda count, *_, steps: isolated(count, Phase.generate, steps=steps))
+    result = check_conformance(600, 0, [type("Faulty", (machine,), {"step": staticmethod(fault)})])
     assert result.verdict == Verdict.UNKNOWN
     assert "abstract_system_allows_it" in result.reason and broken in result.reason
 
