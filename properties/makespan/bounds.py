@@ -7,6 +7,7 @@ from itertools import accumulate
 from choreproof.properties.makespan.effort import Effort
 
 ROUNDINGS = range(1, 21)
+MOST_HALVINGS = 32  # sizes may have thousands of digits
 
 
 def counting_bound(sizes: Sequence[int], n: int) -> int:
@@ -85,7 +86,9 @@ def packing_bound(sizes: Sequence[int], n: int, lower: int, upper: int, effort: 
         return False
 
     capacity = lower
-    while lower < upper:
+    for _ in range(MOST_HALVINGS):
+        if lower >= upper:
+            break
         if refuted(capacity):
             lower = capacity + 1
         else:

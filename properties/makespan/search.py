@@ -2,16 +2,18 @@
 
 from bisect import bisect_left, bisect_right
 from collections.abc import Iterator, Sequence
-from itertools import accumulate, combinations
+from itertools import accumulate, combinations, islice
 
 from choreproof.properties.makespan.bounds import counting_bound, martello_toth_refutes, pairing_refutes
 from choreproof.properties.makespan.effort import Effort
 
 Bins = list[list[int]]  # the sizes in each bin
+Completion = tuple[list[int], list[int]]  # a bin, and the jobs that it leaves
 DeadEnds = dict[tuple[int, ...], int]  # (number of bins, *sizes) -> a capacity that is too small
 
 MOST_DEAD_ENDS = 50_000
 LONGEST_DEAD_END = 100
+LONGEST_KEPT = 1000  # jobs; a level with more is rebuilt on return to it, or memory would grow as jobs × bins
 
 
 def subsets(sizes: Sequence[int], least: int, most: int, effort: Effort) -> Iterator[list[int]]:
@@ -64,8 +66,8 @@ def dominated(taken: Sequence[int], rest: Sequence[int], slack: int) -> bool:
     return any(any_between(a + b, a + b + slack) for a, b in combinations(taken[-6:], 2))
 
 
-def completions(sizes: Sequence[int], n: int, capacity: int, effort: Effort) -> Iterator[tuple[list[int], list[int]]]:
-    """The undominated bins around the largest job, roughly the fullest first, each with the jobs that it leaves."""
+def completions(sizes: Sequence[int], n: int, capacity: int, effort: Effort) -> Iterator[Completion]:
+    """The undominated bins around the largest job, roughly the fullest first."""
     *others, largest = sizes
     room = capacity - largest
     spare = min(room, n * capacity - sum(sizes))
@@ -82,28 +84,34 @@ def completions(sizes: Sequence[int], n: int, capacity: int, effort: Effort) -> 
 def pack(sizes: Sequence[int], n: int, capacity: int, effort: Effort, dead_ends: DeadEnds) -> Bins | None:
     """At most n bins that hold the ascending, positive sizes, or None when there are none."""
     bins: Bins = []
-    levels = [(sizes, completions(sizes, n, capacity, effort))]
-    while levels:
-        step = next(levels[-1][1], None)
-        if step is None:
-            failed, _ = levels.pop()
+    suspended: list[tuple[Iterator[Completion] | None, int]] = []  # for each of the bins
+    options, tried = completions(sizes, n, capacity, effort), 0
+    while True:
+        left = n - len(bins)
+        if (completion := next(options, None)) is None:
             if len(dead_ends) >= MOST_DEAD_ENDS:
                 dead_ends.clear()
-            if len(failed) <= LONGEST_DEAD_END:
-                dead_ends[n - len(levels), *failed] = capacity
+            if len(sizes) <= LONGEST_DEAD_END:
+                dead_ends[left, *sizes] = capacity
+            if not bins:
+                return None
+            sizes = sorted([*sizes, *bins.pop()])
+            kept, tried = suspended.pop()
+            options = kept or islice(completions(sizes, left + 1, capacity, effort), tried, None)
             continue
-        bins[len(levels) - 1 :], rest = [step[0]], step[1]
-        left = n - len(bins)
-        if len(rest) <= left:
-            return bins + [[size] for size in rest]
-        if left == 1:  # no bin so far wasted more than could be spared, so the rest fits
-            return [*bins, rest]
+        jobs, rest = completion
+        tried += 1
+        if len(rest) < left:
+            return [*bins, jobs, *([size] for size in rest)]
+        if left == 2:  # no bin so far wasted more than could be spared, so the rest fits
+            return [*bins, jobs, rest]
         effort.spend(5 + len(rest) // 2)
         if not (
-            dead_ends.get((left, *rest), 0) >= capacity
-            or martello_toth_refutes(rest, left, capacity)
-            or pairing_refutes(rest, left, capacity)
-            or counting_bound(rest, left) > capacity
+            dead_ends.get((left - 1, *rest), 0) >= capacity
+            or martello_toth_refutes(rest, left - 1, capacity)
+            or pairing_refutes(rest, left - 1, capacity)
+            or counting_bound(rest, left - 1) > capacity
         ):
-            levels.append((rest, completions(rest, left, capacity, effort)))
-    return None
+            bins.append(jobs)
+            suspended.append((options if len(sizes) <= LONGEST_KEPT else None, tried))
+            sizes, options, tried = rest, completions(rest, left - 1, capacity, effort), 0
