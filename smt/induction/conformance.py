@@ -108,7 +108,7 @@ class _WholeRuns(_Conforming):
         first, second = evaluation.phase1_moments(self.costs, partitions), evaluation.phase2_moments(states, agents)
         world = evaluation.instance_symbols(self.costs).at(start=first[0] | second[0], end=first[-1] | second[-1])
         rival = self.data.draw(st.lists(st.integers(0, self.n - 1), min_size=self.m, max_size=self.m), label="rival")
-        world |= evaluation.share_symbols(self.costs) | {"rival": rival.__getitem__}
+        world |= {"rival": rival.__getitem__}
         world |= evaluation.phase3_symbols(world, [gets[i] for i in range(self.n)])
         self.require_facts(world, PHASE_1, first)
         self.require_facts(world, PHASE_2, second)

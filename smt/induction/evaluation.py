@@ -4,8 +4,10 @@ from collections.abc import Callable, Mapping, Sequence
 from functools import cache, partial
 from typing import Any, cast
 
+from choreproof.properties import makespan
 from choreproof.properties.checkers import bundle_cost, share
-from choreproof.properties.numbers import Allocation, Matrix
+from choreproof.properties.machines import lpt_factor
+from choreproof.properties.numbers import Allocation, Exact, Matrix, whole_numbers
 from choreproof.reference import Phase2State
 from choreproof.smt.induction.logic import SORT_OF, TOKEN
 from choreproof.smt.induction.queries import Tree, parse
@@ -48,14 +50,23 @@ def instance_symbols(costs: Matrix) -> World:
             "c": [max(column) for column in columns].__getitem__,
             "costly": [all(column) for column in columns].__getitem__,
             "heaviest": max(range(n), key=lambda i: sum(costs[i])),
+            **_share_symbols(costs),
         }
     )
 
 
-def share_symbols(costs: Matrix) -> Symbols:
+def _share_symbols(costs: Matrix) -> Symbols:
     n = len(costs)
-    common = share([min(column) for column in zip(*costs)], n)
-    return {"share": [share(row, n) for row in costs].__getitem__, "common-share": common}
+    c = cast(list[Exact], [min(column) for column in zip(*costs)])
+    best = makespan.solve(whole_numbers(c), n).bins
+    common = max(bundle_cost(c, bundle) for bundle in best)
+    shares = [share(row, n) for row in costs]
+    return {
+        "share": shares.__getitem__,
+        "common-share": common,
+        "best": _sites(best).get,
+        "limit": lpt_factor(n) * common,
+    }
 
 
 def phase1_moments(costs: Matrix, history: Sequence[Allocation]) -> list[Symbols]:
@@ -135,6 +146,8 @@ def _python(tree: Tree) -> str:
     match head, [_python(branch) for branch in branches]:
         case "not", [formula]:
             return f"(not {formula})"
+        case "distinct", operands:
+            return f"(len({{{', '.join(operands)}}}) == {len(operands)})"
         case "=>", [condition, consequence]:
             return f"(not {condition} or {consequence})"
         case "ite", [condition, then, otherwise]:

@@ -10,7 +10,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
-SORT_OF = {"i": "Agent", "h": "Agent", "j": "Bundle", "k": "Bundle", "e": "Item", "f": "Item"}
+SORT_OF = dict.fromkeys("hi", "Agent") | dict.fromkeys("jk", "Bundle") | dict.fromkeys("defg", "Item")
 EVERY_ALGORITHM = frozenset({1, 2, 3})
 TOKEN = re.compile(r"[^\s()]+")
 
@@ -56,6 +56,24 @@ def derive(name: str, formula: str, *premises: Fact) -> Fact:
     if any(premise.is_of_a_round for premise in premises) and not fact.is_of_a_round:
         raise ValueError(f"{name} draws a general conclusion from a round")
     return replace(fact, obligations=(Obligation(name, _formulas(premises), fact.formula),))
+
+
+def derive_each(name: str, variables: str, body: str, *premises: Fact) -> Fact:
+    """`derive` for `(forall (variables) body)`, sparing the solver a search for instances.
+
+    Arbitrary constants replace the variables, in the body and in each premise that starts with the same quantifier.
+    """
+    binder = f"(forall ({variables}) "
+
+    def instance(formula: str) -> str:
+        if not formula.startswith(binder):
+            return formula
+        inside = formula.removeprefix(binder).removesuffix(")")
+        return TOKEN.sub(lambda token: f"some-{token[0]}" if token[0] in variables.split() else token[0], inside)
+
+    fact = derive(name, f"{binder}{body})", *premises)
+    obligation = Obligation(name, tuple(map(instance, _formulas(premises))), instance(fact.formula))
+    return replace(fact, obligations=(obligation,))
 
 
 def invariant(name: str, formula: str, *, start: Sequence[Fact], step: Sequence[Fact]) -> Fact:

@@ -60,16 +60,16 @@ WITHIN_SHARE = invariant(
 # Longest first, in Algorithm 2
 
 _GAIN = "(ite (= j least.now) (c item.now) 0.0)"
-_PLACED = derive(
+PLACED = derive(
     "placing-adds-load",
     f"(forall (j) (= (load.next j) (+ (load.now j) {_GAIN})))",
     *(s.PUT, s.NEW_ITEM),
     same([LOAD.at("next")], [LOAD.at("now"), single("e", "item.now", _GAIN)], "j", _LOOP),
 )
-_PLACES_COSTLY = invariant(
+PLACES_COSTLY = invariant(
     "places-costly-items", "(forall (e) (=> (placed@ e) (costly e)))", start=[s.STARTS_EMPTY], step=[s.NEW_ITEM, s.PUT]
 )
-_SORTED = invariant(
+SORTED = invariant(
     "placed-items-are-dearer",
     "(forall (e f) (=> (and (placed@ e) (costly f) (not (placed@ f))) (<= (c f) (c e))))",
     start=[s.STARTS_EMPTY],
@@ -79,13 +79,13 @@ LPT_STAYS_EFX = invariant(
     "longest-first-is-efx",
     "(forall (e k) (=> (placed@ e) (<= (- (load@ (site@ e)) (c e)) (load@ k))))",
     start=[s.STARTS_EMPTY],
-    step=[s.LEAST, s.PUT, s.NEW_ITEM, _PLACED, _SORTED.at("now"), s.COST_NOT_NEGATIVE],
+    step=[s.LEAST, s.PUT, s.NEW_ITEM, PLACED, SORTED.at("now"), s.COST_NOT_NEGATIVE],
 )
 
 # What Phase 2 is handed
 
 _MOVES_END = _MOVES_KEEP_ITEMS.at("end")
-PARTITIONS_COSTLY = either(_MOVES_END, derive("places-all", _MOVES_END.formula, s.LPT_EXIT, _PLACES_COSTLY.at("end")))
+PARTITIONS_COSTLY = either(_MOVES_END, derive("places-all", _MOVES_END.formula, s.LPT_EXIT, PLACES_COSTLY.at("end")))
 ENDS_EFX = either(s.EFX_EXIT, LPT_STAYS_EFX.at("end"))
 
 # Appendix B

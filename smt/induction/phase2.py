@@ -2,7 +2,7 @@
 
 from choreproof.smt.induction import phase1
 from choreproof.smt.induction import systems as s
-from choreproof.smt.induction.logic import derive, invariant
+from choreproof.smt.induction.logic import Fact, derive, invariant
 from choreproof.smt.induction.sums import at_most, same, single
 from choreproof.smt.induction.vocabulary import AGENTS, ALL_DONE, ALL_TURNS, BUNDLES, COST, LOAD
 
@@ -137,12 +137,19 @@ _PICK_BEATS_UNMODIFIED = derive(
                        (<= (cost.now agent.now pick.now) (cost.now agent.now j) (load.end j))))""",
     *(s.PICKS_FAVOURITE, JUST_LOAD.at("now")),
 )
-MODIFIED_WITHIN_SHARE = invariant(
-    "modified-within-share",
-    "(forall (j) (=> (> (turns@ j) 0.0) (<= (cost@ (last@ j) j) common-share)))",
-    start=[s.NO_TURNS],
-    step=[_PICK_BEATS_UNMODIFIED, s.MARK, _COSTS_STAY, ONE_IS_UNMODIFIED, phase1.WITHIN_SHARE],
-)
+
+
+def modified_within(bound: str, loads_within: Fact) -> Fact:
+    """A bound on Phase 1's loads is one on what each last modifier pays."""
+    return invariant(
+        f"modified-within-{bound}",
+        f"(forall (j) (=> (> (turns@ j) 0.0) (<= (cost@ (last@ j) j) {bound})))",
+        start=[s.NO_TURNS],
+        step=[_PICK_BEATS_UNMODIFIED, s.MARK, _COSTS_STAY, ONE_IS_UNMODIFIED, loads_within],
+    )
+
+
+MODIFIED_WITHIN_SHARE = modified_within("common-share", phase1.WITHIN_SHARE)
 UNMODIFIED_EFX = invariant(
     "unmodified-stays-efx-feasible",
     f"(forall (i j) (=> (= (turns@ j) 0.0) {efx_feasible('@')}))",

@@ -7,7 +7,7 @@ from functools import partial
 
 from choreproof.properties.errors import Undecided
 from choreproof.properties.results import Result, Scope, Verdict
-from choreproof.smt.induction import phase1, phase2, queries, theorems
+from choreproof.smt.induction import graham, phase1, phase2, queries, theorems
 from choreproof.smt.induction.logic import Fact, Obligation, support
 from choreproof.smt.scheduler.cases import run_cases
 from choreproof.smt.scheduler.settings import Run
@@ -40,7 +40,9 @@ ROWS = {
     "lemma-3.5": Row({1}, [phase2.UNMODIFIED_EFX, phase2.UNMODIFIED_MMS]),
     "theorem-3.1": Row({1}, [theorems.EFX, theorems.MMS, *_LEMMA_3_3, *_ALLOCATES], _ENDS),
     "lemma-3.6:efx": Row({2}, [phase1.LPT_STAYS_EFX, phase2.STARTS_EFX]),
+    "lemma-3.6": Row({2}, [phase1.LPT_STAYS_EFX, phase2.STARTS_EFX, graham.WITHIN_LIMIT]),
     "theorem-3.7:efx": Row({2}, [theorems.EFX, *_ALLOCATES]),
+    "theorem-3.7": Row({2}, [theorems.EFX, theorems.NEARLY_MMS, *_ALLOCATES]),
     "theorem-3.8": Row({3}, [*_THEOREM_3_8, phase1.FEW_ROUNDS, phase2.ONE_IS_UNMODIFIED, *_ALLOCATES]),
     "optimum": Row(set(), [theorems.NONE_IS_CHEAPER, theorems.OPTIMUM_IS_MET]),
     "lemma-4.2": Row({1, 2}, [theorems.ENOUGH_UNMODIFIED]),

@@ -13,7 +13,9 @@ Tree = str | tuple["Tree", ...]
 
 # Controls must be satisfiable, which solvers show reliably only without quantifiers. They get this small world.
 _WORLD = {"Agent": ("agent1", "agent2"), "Bundle": ("bundle1", "bundle2"), "Item": ("item1", "item2", "item3")}
-_SIGNATURES = {name: sorts.split() for name, sorts in FUNCTIONS.items()} | {
+_SIGNATURES = {name: sorts.split() for name, sorts in FUNCTIONS.items()}
+_SIGNATURES |= {f"some-{variable}": [sort] for variable, sort in SORT_OF.items()}
+_SIGNATURES |= {
     name.rstrip("@"): [*(SORT_OF[variable] for variable in variables), "Real"]
     for name, *variables in (TOKEN.findall(part.total) for part in TOTALS)
 }

@@ -34,6 +34,8 @@ TOP_IS_MET = given(
     None,
     loop=PHASE_1,
 )
+SHARE_IS_MET = given("(forall (j) (<= (best-load j) common-share))", None)
+LIMIT = given("(= (* 3.0 (* limit bundles)) (* common-share (- (* 4.0 bundles) 1.0)))", None)
 HEAVIEST = given("(forall (i) (<= (whole i) (whole heaviest)))", None)
 WORST = given(
     """(and (= worst (ite (>= (turns.end hardest) 2.0) (cost.end (owner hardest) hardest) 0.0))
@@ -49,7 +51,11 @@ SHARE_GROWS = given(
 STARTS_OPTIMAL = given(
     "(forall (j) (<= (load.start j) common-share))", "Phase 1 is handed an MMS partition of M⁺", (1, 3)
 )
-LOADS_REGROUPED = given("(= loads placed-cost)", _REGROUP)
+LOADS_REGROUPED = given("(= loads@ placed-cost@)", _REGROUP, loop=PHASE_1)
+BEST_REGROUPED = given("(= best-loads optimum)", _REGROUP)
+WEIGHTS_REGROUPED = given(
+    "(and (= weights.now placed-weight.now) (= best-weights.now all-weight.now))", _REGROUP, (2,), PHASE_1
+)
 COSTS_REGROUPED = given("(forall (i) (= (costs i) (dealt-cost i)))", _REGROUP)
 SOCIAL_REGROUPED = given("(= social social-by-bundle)", _REGROUP)
 RIVAL_REGROUPED = given("(= rival-social rival-by-item)", _REGROUP)

@@ -1,6 +1,6 @@
-"""What follows for the final allocation: Theorems 3.1, 3.8 and 4.1, and the lemmas of Section 4."""
+"""What follows for the final allocation: Theorems 3.1, 3.7, 3.8 and 4.1, and the lemmas of Section 4."""
 
-from choreproof.smt.induction import phase1, phase2
+from choreproof.smt.induction import graham, phase1, phase2
 from choreproof.smt.induction import systems as s
 from choreproof.smt.induction import vocabulary as v
 from choreproof.smt.induction.logic import derive
@@ -32,7 +32,7 @@ OPTIMUM_IS_MET = derive(
     *(s.COSTLY, s.RIVAL_REGROUPED, same([v.OPTIMUM], [v.RIVAL_BY_ITEM])),
 )
 
-# Theorem 3.1
+# Theorems 3.1 and 3.7
 
 EFX = derive(
     "allocation-is-efx",
@@ -44,6 +44,12 @@ MMS = derive(
     _MMS,
     *(s.LAST_KEEPS, phase2.MODIFIED_WITHIN_SHARE.at("end"), phase2.UNMODIFIED_MMS.at("end")),
     *(s.OWNS, _WHOLE_TURNS, s.SHARE_GROWS),
+)
+NEARLY_MMS = derive(
+    "allocation-is-four-thirds-mms",
+    "(forall (i) (<= (* 3.0 (cost.end i (gets i))) (* 4.0 (share i))))",
+    *(s.LAST_KEEPS, phase2.modified_within("limit", graham.WITHIN_LIMIT).at("end"), _JUST_LOAD, graham.WITHIN_LIMIT),
+    *(graham.LIMIT_IN_RANGE, s.OWNS, _WHOLE_TURNS, s.SHARE_GROWS),
 )
 
 # Section 4
@@ -57,14 +63,14 @@ ENOUGH_UNMODIFIED = derive(
 )
 _LOADS_ARE_OPTIMUM = derive(
     "loads-add-up-to-the-optimum",
-    "(= loads optimum)",
-    *(phase1.PARTITIONS_COSTLY, s.LOADS_REGROUPED, same([v.PLACED_COST], [v.OPTIMUM])),
+    "(= loads.end optimum)",
+    *(phase1.PARTITIONS_COSTLY, s.LOADS_REGROUPED.at("end"), same([v.PLACED_COST.at("end")], [v.OPTIMUM])),
 )
 N01_WITHIN_OPTIMUM = derive(
     "n0-and-n1-pay-at-most-the-optimum",
     "(<= n01-pays optimum)",
     *(s.LAST_KEEPS, _JUST_LOAD, _WHOLE_TURNS, _LOADS_NOT_NEGATIVE, _LOADS_ARE_OPTIMUM),
-    at_most([v.N01_PAYS], [v.LOADS]),
+    at_most([v.N01_PAYS], [v.LOADS.at("end")]),
 )
 _WORST_IS_A_FAVOURITE = derive(
     "worst-is-a-favourite",
@@ -81,8 +87,8 @@ _WORST_BY_LOAD = derive(
 )
 _N0_BY_WORST = derive(
     "loads-are-at-least-worst-each",
-    "(and (>= worst 0.0) (<= (* worst n0) loads))",
-    *(_WORST_BY_LOAD, _WORST_IS_A_FAVOURITE, _LOADS_NOT_NEGATIVE, at_most([v.N0.times("worst")], [v.LOADS])),
+    "(and (>= worst 0.0) (<= (* worst n0) loads.end))",
+    *(_WORST_BY_LOAD, _WORST_IS_A_FAVOURITE, _LOADS_NOT_NEGATIVE, at_most([v.N0.times("worst")], [v.LOADS.at("end")])),
 )
 N2_WITHIN_OPTIMUM = derive(
     "n2-pays-at-most-the-optimum",

@@ -9,6 +9,8 @@ FUNCTIONS = {
     "costly": "Item Bool",  # in M⁺
     "share": "Agent Real",  # MMS_i(M)
     "common-share": "Real",  # MMS(M⁺)
+    "best": "Item Bundle",  # an MMS partition of M⁺
+    "limit": "Real",  # (4/3 − 1/(3n)) · MMS(M⁺)
     "rival": "Item Agent",  # any allocation at all
     "heaviest": "Agent",  # has the largest c_i(M)
     # Phase 1
@@ -52,8 +54,24 @@ LOAD = Part("(load@ j)", "e", "(c e)", _IN_BUNDLE)
 SIZE = Part("(size@ j)", "e", "1.0", _IN_BUNDLE)
 POTENTIAL = Part("potential@", "j", "(square@ j)")
 GIFTS = Part("gifts@", "j", "(gave@ j)")
-LOADS = Part("loads", "j", "(load.end j)")
-PLACED_COST = Part("placed-cost", "e", "(c e)", "(placed.end e)")
+LOADS = Part("loads@", "j", "(load@ j)")
+PLACED_COST = Part("placed-cost@", "e", "(c e)", "(placed@ e)")
+
+
+def weight(item: str) -> str:
+    """In a round of longest-first placement: 2 for an item that does not fit beside the new one, else 1."""
+    return f"(ite (> (+ (c {item}) (c item@)) common-share) 2.0 1.0)"
+
+
+_SO_FAR = "(or (placed@ e) (= e item@))"
+BEST_LOAD = Part("(best-load j)", "e", "(c e)", "(and (costly e) (= (best e) j))")
+BEST_LOADS = Part("best-loads", "j", "(best-load j)")
+WEIGHT = Part("(weight@ j)", "e", weight("e"), _IN_BUNDLE)
+WEIGHTS = Part("weights@", "j", "(weight@ j)")
+PLACED_WEIGHT = Part("placed-weight@", "e", weight("e"), "(placed@ e)")
+BEST_WEIGHT = Part("(best-weight@ j)", "e", weight("e"), f"(and {_SO_FAR} (= (best e) j))")
+BEST_WEIGHTS = Part("best-weights@", "j", "(best-weight@ j)")
+ALL_WEIGHT = Part("all-weight@", "e", weight("e"), _SO_FAR)
 
 COST = Part("(cost@ i j)", "e", "(pays i e)", "(and (dealt@ e) (= (home@ e) j))")  # c_i(B_j)
 ALL_TURNS = Part("all-turns@", "j", "(turns@ j)")

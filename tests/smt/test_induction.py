@@ -5,7 +5,7 @@ import pytest
 
 from choreproof.properties.results import Verdict
 from choreproof.smt.induction import phase1, phase2, queries, systems, theorems
-from choreproof.smt.induction.logic import derive, either, given, invariant, support
+from choreproof.smt.induction.logic import derive, derive_each, either, given, invariant, support
 from choreproof.smt.induction.proofs import ROWS, Row, prove_for_all_sizes
 from choreproof.smt.induction.sums import at_most, single
 from choreproof.smt.induction.vocabulary import AGENTS, BUNDLES, LOAD
@@ -23,9 +23,9 @@ def test_every_row_is_proved_with_its_assumptions():
     results = prove_for_all_sizes(Run(jobs=2))
     assert {name: result.reason for name, result in results.items()} == dict.fromkeys(ROWS)
     assert all(r.verdict == Verdict.PROVED and r.scope.all_sizes and r.scope.assumptions for r in results.values())
-    assert "lemma-3.6" not in results and "corollary-4.8" not in results
+    assert "corollary-4.8" not in results
     assert {name for name, r in results.items() if systems.SHARE_GROWS.assumption in r.scope.assumptions} == {
-        *("lemma-3.3", "lemma-3.5", "theorem-3.1", "theorem-3.8")
+        *("lemma-3.3", "lemma-3.5", "theorem-3.1", "theorem-3.7", "theorem-3.8")
     }
 
 
@@ -64,6 +64,7 @@ POSITIVE, NEGATIVE = given("(> worst 0.0)", None), given("(< worst 0.0)", None)
     [
         (derive("leap", "(> worst 1.0)", POSITIVE), "leap does not follow"),
         (derive("vacuous", "(> worst 1.0)", POSITIVE, NEGATIVE), "premises of vacuous were not satisfiable"),
+        (derive_each("each", "e", "(> (c e) 0.0)", systems.COST_NOT_NEGATIVE), "each does not follow"),
         (derive("idle", "(= n0 n0)", POSITIVE), "fault planted in idle went unnoticed"),
         (
             invariant("late", "(> rounds@ 0.0)", start=[systems.NO_ROUNDS], step=[systems.COUNT_ROUND]),
@@ -87,6 +88,7 @@ def test_a_bad_proof_is_unknown(fact, reason):
         (theorems.N2_WITHIN_HALF, "2.0", "2.1"),
         (theorems.ENOUGH_UNMODIFIED, ">=", ">"),
         (theorems.MMS, "<=", "<"),
+        (theorems.NEARLY_MMS, "4.0", "3.4"),
         (theorems.EFX, "(pays i e)", "0.0"),
         (phase2.FAVOURITE, "(> (turns.next j) 0.0)", "true"),
     ],
