@@ -8,6 +8,7 @@ from xml.etree.ElementTree import Element
 from choreproof.allocation_report import AllocationReport
 from choreproof.properties.instance import Instance
 from choreproof.properties.numbers import INF, Allocation, Number
+from choreproof.properties.results import Verdict
 from choreproof.reference.steps import Modify
 from choreproof.reports.markup import amount, bullets, figure, row, table, tag
 
@@ -24,6 +25,8 @@ def allocation_sections(report: AllocationReport) -> Iterator[Element]:
 
 def _loads(report: AllocationReport, allocation: Allocation) -> Iterator[Element]:
     instance, loads, bounds = report.instance, report.agent_costs, report.share_bounds
+    if any((result.claim, result.verdict) == ("mms", Verdict.PROVED) for result in report.results):
+        bounds = tuple((max(lower, load), upper) for load, (lower, upper) in zip(loads, bounds))
     standings = [_standing(load, *share) for load, share in zip(loads, bounds)]
     scale = max((value for value in (*loads, *(upper for _, upper in bounds)) if value != INF), default=0) or 1
 

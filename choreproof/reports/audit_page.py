@@ -7,7 +7,7 @@ from choreproof.outcome import AuditReport, AuditRow
 from choreproof.properties.results import Result, Verdict
 from choreproof.reports.figures import counterexample_figures
 from choreproof.reports.markup import badge, bullets, row, table, tag
-from choreproof.reports.wording import audit_tally, evidence_text, notes, result_scope, surprise
+from choreproof.reports.wording import AUDIT_KEY, audit_tally, evidence_text, notes, result_scope, surprise
 
 _AGENTS, _ITEMS = range(2, 7), range(1, 11)
 _BEYOND = None  # a grid's last row and column: every larger size
@@ -22,7 +22,7 @@ def audit_sections(report: AuditReport) -> Iterator[Element]:
     yield tag("p.sentence", audit_tally(report))
     yield from (tag("p.surprise", f"{r.claim}: {surprise(r)}") for r in report.results if not r.as_expected)
     yield table("", "Every claim", ["Claim", "Verdict", "Expected", "Method: scope"], map(_summary, report.results))
-    yield tag("p.quiet", "n × m means all costs for up to n agents and m items.")
+    yield tag("p.quiet", AUDIT_KEY)
     if report.findings:
         yield tag("section", tag("h2", "Findings"), bullets(report.findings))
     yield tag("section", tag("h2", "Claim by claim"), tag("p", _LEGEND))

@@ -13,7 +13,7 @@ from choreproof.reports.markup import tag
 from choreproof.reports.names import printable, shortened
 
 _DOT = 7
-_LETTER, _LINE = 7.5, 18  # generous estimates, since the reader's font is unknown
+_LETTER, _LINE = 7.2, 16  # estimates, since the reader's font is unknown
 _ARROWHEAD = 13
 
 
@@ -31,20 +31,34 @@ class _Label(NamedTuple):
 
     @property
     def half_width(self) -> float:
-        return cell_len(self.text) * _LETTER / 2 + 4
+        return cell_len(self.text) * _LETTER / 2 + 2
 
-    def covers(self, other: "_Label") -> bool:
-        gap = self.centre - other.centre
-        return abs(gap.real) < self.half_width + other.half_width and abs(gap.imag) < _LINE
+    def covers(self, point: complex, margin: complex = 0) -> bool:
+        gap = self.centre - point
+        return abs(gap.real) < self.half_width + margin.real and abs(gap.imag) < _LINE / 2 + margin.imag
+
+    def overlaps(self, other: "_Label") -> bool:
+        return self.covers(other.centre, complex(other.half_width, _LINE / 2))
 
     def drawn(self, whole_text: str, kind: str = "") -> Element:
+        """On a blank patch, or a line that showed between two characters would read as a decimal point."""
         x, y = self.centre.real, self.centre.imag
-        return tag(f"text.{kind}", self.text, tag("title", whole_text), x=x, y=y, text_anchor="middle")
+        patch = tag("rect", x=x - self.half_width, y=y - _LINE / 2, width=2 * self.half_width, height=_LINE, rx=6)
+        return tag("g", tag("title", whole_text), patch, tag(f"text.{kind}", self.text, x=x, y=y, text_anchor="middle"))
+
+
+class _Curve(NamedTuple):
+    start: complex
+    bend: complex
+    end: complex
+
+    def at(self, t: float) -> complex:
+        return (1 - t) ** 2 * self.start + 2 * t * (1 - t) * self.bend + t**2 * self.end
 
 
 def ring(names: Mapping[int, str], links: Sequence[Link], description: str) -> Element:
     order = _untangled(sorted(names), links)
-    radius = 55 + 15 * len(order)
+    radius = 65 + 15 * len(order)
     places = {agent: -radius * cmath.exp(2j * math.pi * k / len(order)) for k, agent in enumerate(order)}
     shapes, texts, labels = [], [], []
     for agent, place in places.items():
@@ -56,13 +70,14 @@ def ring(names: Mapping[int, str], links: Sequence[Link], description: str) -> E
         texts.append(labels[-1].drawn(names[agent]))
 
     pairs = {(link.start, link.end) for link in links}
+    curves = []
     for link in links:
         start, end = places[link.start], places[link.end]
-        bend = (start + end) / 2 + (0.16j * (end - start) if (link.end, link.start) in pairs else 0)
-        shapes.append(_line(start, bend, end, link))
-        spots = ((1 - t) ** 2 * start + 2 * t * (1 - t) * bend + t**2 * end for t in (0.5, 0.38, 0.62, 0.27, 0.73))
-        options = [_Label(spot, shortened(printable(link.label))) for spot in spots]
-        labels.append(min(options, key=lambda option: sum(map(option.covers, labels))))
+        aside = 0.2j * (end - start) if (link.end, link.start) in pairs else 0
+        curves.append(_Curve(start, (start + end) / 2 + aside, end))
+    for link, curve in zip(links, curves):
+        shapes.append(_line(curve, link))
+        labels.append(_clearest_label(shortened(printable(link.label)), curve, curves, labels))
         texts.append(labels[-1].drawn(link.label, "witness" * link.stressed))
 
     left = min(label.centre.real - label.half_width for label in labels) - _DOT
@@ -73,7 +88,15 @@ def ring(names: Mapping[int, str], links: Sequence[Link], description: str) -> E
     return tag("svg", *shapes, *texts, viewBox=box, width=width, height=height, role="img", aria_label=description)
 
 
-def _line(start: complex, bend: complex, end: complex, link: Link) -> Element:
+def _clearest_label(text: str, curve: _Curve, curves: Sequence[_Curve], labels: Sequence[_Label]) -> _Label:
+    """Along its own line, away from other labels if possible, and then from other lines."""
+    others = [other.at(k / 40) for other in curves if other is not curve for k in range(41)]
+    options = (_Label(curve.at(t), text) for t in (0.5, 0.42, 0.58, 0.34, 0.66, 0.26, 0.74))
+    return min(options, key=lambda label: (sum(map(label.overlaps, labels)), sum(map(label.covers, others))))
+
+
+def _line(curve: _Curve, link: Link) -> Element:
+    start, bend, end = curve
     leaving, arriving = (bend - start) / abs(bend - start), (end - bend) / abs(end - bend)
     tip = end - arriving * (_DOT + 1)
     base = tip - arriving * _ARROWHEAD * link.directed

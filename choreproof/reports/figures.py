@@ -1,6 +1,6 @@
 """An instance on a web page: its costs, its graph, and who envies whom."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from heapq import nlargest
 from typing import NamedTuple
 from xml.etree.ElementTree import Element
@@ -11,7 +11,7 @@ from choreproof.properties.instance import Instance
 from choreproof.properties.numbers import INF, Allocation, Number
 from choreproof.properties.results import Counterexample, Witness
 from choreproof.reports.diagrams import Link, ring
-from choreproof.reports.excerpts import excerpt, owners
+from choreproof.reports.excerpts import Excerpt, excerpt, owners
 from choreproof.reports.markup import amount, figure, row, table, tag
 from choreproof.reports.names import printable
 from choreproof.reports.wording import counted
@@ -40,45 +40,51 @@ def counterexample_figures(example: Counterexample, costs: str) -> Iterator[Elem
 def instance_figures(instance: Instance, allocation: Allocation | None, witness: Witness | None, costs: str) -> Element:
     # Two agents who pay the same for one item are a graph only by accident.
     is_graph = (instance.n > 2 or costs == "graph") and CLASSES["graph"].contains(instance.costs)
+    shown = excerpt(instance, allocation, witness, _MOST_AGENTS, _MOST_ITEMS)
+    envious = shown.agents if witness else range(instance.n)
     return tag(
         "div.beside",
-        _cost_table(instance, allocation, witness),
+        _cost_table(shown),
         _graph(instance, allocation, witness) if is_graph else None,
-        _envy_picture(instance, allocation, witness) if allocation else None,
+        _envy_picture(instance, allocation, witness, envious) if allocation else None,
     )
 
 
-def _cost_table(instance: Instance, allocation: Allocation | None, witness: Witness | None) -> Element:
+def _cost_table(shown: Excerpt) -> Element:
     def cell(cost: Number, held: bool) -> Element:
         # The unseen brackets are for screen readers, pasted text and notebooks that drop styles.
         return tag("td.held", tag("i", "["), amount(cost), tag("i", "]")) if held else tag("td", amount(cost))
 
-    shown = excerpt(instance, allocation, witness, _MOST_AGENTS, _MOST_ITEMS)
     rows = (row(tag("span", r.name, title=r.name), *(cell(*each) for each in r.cells)) for r in shown.rows)
     caption = "What each agent pays for each item."
-    marks = allocation and "A box marks who holds it."
-    return figure(table("costs", caption, ["", *shown.item_names], rows), caption, marks or None, shown.note)
+    marks = "A box marks who holds it." if shown.allocation else None
+    return figure(table("costs", caption, ["", *shown.item_names], rows), caption, marks, shown.note)
 
 
-def _envies(instance: Instance, allocation: Allocation, witness: Witness | None) -> tuple[list[Envy], int]:
+def _envies(
+    instance: Instance, allocation: Allocation, witness: Witness | None, envious: Sequence[int]
+) -> tuple[list[Envy], int]:
     """The witness's envy and the largest others, and how many there are in all."""
     pair = witness and (witness.agent, witness.other)
     largest: list[Envy] = []
     count = 0
-    for i, costs in enumerate(instance.costs):
-        if pays := bundle_cost(costs, allocation[i]):
-            others = enumerate(bundle_cost(costs, bundle) for bundle in allocation)
+    for i in envious:
+        if pays := bundle_cost(instance.costs[i], allocation[i]):
+            others = enumerate(bundle_cost(instance.costs[i], bundle) for bundle in allocation)
             hers = [Envy((i, j) == pair, pays - would_pay, i, j) for j, would_pay in others if would_pay < pays]
             count += len(hers)
             largest = nlargest(_MOST_ARROWS, largest + hers, key=lambda envy: envy[:2])
     return largest, count
 
 
-def _envy_picture(instance: Instance, allocation: Allocation, witness: Witness | None) -> Element:
-    envies, count = _envies(instance, allocation, witness)
+def _envy_picture(
+    instance: Instance, allocation: Allocation, witness: Witness | None, envious: Sequence[int]
+) -> Element:
+    envies, count = _envies(instance, allocation, witness, envious)
+    who = "" if len(envious) == instance.n else " in the table"
     if not envies:
-        return tag("p", "Nobody envies anybody.")
-    agents = set(range(instance.n)) if instance.n <= _MOST_ENVY_AGENTS else set()
+        return tag("p", f"No agent{who} envies another.")
+    agents = set(range(instance.n)) if instance.n <= _MOST_ENVY_AGENTS and count == len(envies) else set()
     links, spoken = [], []
     for is_witness, saving, i, j in envies:
         if len(agents | {i, j}) <= _MOST_ENVY_AGENTS:
@@ -87,9 +93,9 @@ def _envy_picture(instance: Instance, allocation: Allocation, witness: Witness |
             spoken.append(f"{instance.agent_name(i)} envies {instance.agent_name(j)} by {amount(saving)}")
     return figure(
         ring({i: instance.agent_name(i) for i in agents}, links, "; ".join(spoken)),
-        "Who envies whom, and how much she would save by swapping bundles.",
+        f"Who{who} envies whom, and by how much.",
         "The thick arrow breaks the claim." if links[0].stressed else None,
-        f"Showing {len(links)} of {count} envious pairs, from the largest." if len(links) < count else None,
+        f"Showing {len(links)} of {count} such pairs, from the largest." if len(links) < count else None,
     )
 
 
@@ -110,6 +116,7 @@ def _graph(instance: Instance, allocation: Allocation | None, witness: Witness |
         description,
         "Each item is an edge, with its cost to either end.",
         "It points at its holder." if allocation else None,
+        "The thick one is the item named above." if any(link.stressed for link in links) else None,
         part if len(links) < instance.m else None,
     )
 

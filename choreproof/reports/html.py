@@ -45,7 +45,7 @@ def _style() -> Element:
 def _title(report: Report) -> str:
     if isinstance(report, AuditReport):
         return "choreproof: audit of the paper's claims"
-    return f"choreproof: {report.target.name}" if report.target else "choreproof"
+    return f"choreproof: {report.target.name}" if report.target else "choreproof report"
 
 
 def _sections(report: Report) -> Iterator[Element]:

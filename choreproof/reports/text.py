@@ -13,7 +13,16 @@ from choreproof.properties.results import Counterexample, Result, Witness
 from choreproof.reports.allocation_text import allocation_lines
 from choreproof.reports.excerpts import excerpt
 from choreproof.reports.names import printable, shortened
-from choreproof.reports.wording import audit_tally, evidence_text, notes, number, ratio_sentence, result_scope, surprise
+from choreproof.reports.wording import (
+    AUDIT_KEY,
+    audit_tally,
+    evidence_text,
+    notes,
+    number,
+    ratio_sentence,
+    result_scope,
+    surprise,
+)
 from choreproof.reports.wording import scope_text as scope_text
 
 _MOST_AGENTS, _MOST_ITEMS = 12, 30
@@ -86,8 +95,7 @@ def _wrapped(text: str, width: int, first: str = "  ", hanging: str = "  ") -> l
 
 def _audit_lines(report: AuditReport, width: int) -> Iterator[str]:
     claim_width = max((len(row.claim) for row in report.results), default=0)
-    heading = f"  {'claim':{claim_width}}  verdict  "
-    yield heading + "method: scope (n × m means up to n agents and m items)"[: max(13, width - len(heading))]
+    yield f"  {'claim':{claim_width}}  verdict  method: scope"
     for row in report.results:
         start = f"{' ' if row.as_expected else '!'} {row.claim:{claim_width}}  {row.verdict:7}  "
         checks = dict.fromkeys(map(evidence_text, row.evidence or (row,)))
@@ -100,7 +108,7 @@ def _audit_lines(report: AuditReport, width: int) -> Iterator[str]:
     yield audit_tally(report)
     for row in surprises:
         yield from _wrapped(f"{row.claim}: {surprise(row)}", width, first="! ")
-    yield from _wrapped("The assumptions of each proof are in --json and --report FILE.html.", width, "", "")
+    yield from _wrapped(f"{AUDIT_KEY} The assumptions are in --report FILE.html and --json.", width, "", "")
     if report.findings:
         yield from ("", "Findings")
     for finding in report.findings:

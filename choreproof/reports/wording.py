@@ -6,6 +6,8 @@ from choreproof.outcome import AuditReport, AuditRow, RatioReport
 from choreproof.properties.numbers import INF, Number, to_json
 from choreproof.properties.results import Result, Scope, Verdict
 
+AUDIT_KEY = "n × m is up to n agents and m items, with restricted costs unless a class is named."
+
 
 def number(value: Number) -> str:
     return str(to_json(value))
@@ -67,7 +69,7 @@ def evidence_text(result: Result) -> str:
         reach = "one instance"
     else:
         reach = _sizes(scope).removeprefix("up to ")
-    return f"{result.engine}: {reach}"
+    return f"{result.engine}: {reach}" + ("" if scope.costs == "restricted" else f" ({scope.costs})")
 
 
 def audit_tally(report: AuditReport) -> str:
