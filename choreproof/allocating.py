@@ -83,7 +83,9 @@ def _run_built_in(target: Target, judge: Judge, run: Run) -> tuple[_Outcome, Seq
         raise InputError(f"{target.built_in} needs restricted costs, but {_unrestricted_item(instance)}")
     # The check of the shares gets the other half of the time.
     costs, deadline = cast(Costs, judge.whole_costs), judge.part_of_the_time(2)
-    bundles, steps = run_alone(lambda: run_built_in(target, costs, instance.conflicts, deadline), judge.with_grace())
+    # The approximation scheme has nothing to show until it ends, so it is stopped on time.
+    limits = run if target.built_in == "ef1-ptas" else judge.with_grace()
+    bundles, steps = run_alone(lambda: run_built_in(target, costs, instance.conflicts, deadline), limits)
     return _complete(bundles, instance), steps
 
 

@@ -3,16 +3,17 @@
 import sys
 import time
 from collections.abc import Collection, Iterator
-from functools import cache
+from functools import cache, partial
+from itertools import chain
 from random import Random
-from typing import NamedTuple, cast
+from typing import NamedTuple
 
 from choreproof.allocation_report import Step
 from choreproof.choosing import ConflictAvoider, Recorder
 from choreproof.properties import makespan
 from choreproof.properties.targets import Target
 from choreproof.reference import algorithms
-from choreproof.reference.bundles import Bundle, Costs, Partition, Row
+from choreproof.reference.bundles import Bundle, Cost, Costs, Partition, Row
 from choreproof.reference.ptas import ptas_partition
 from choreproof.reference.steps import Choose, Place
 
@@ -30,9 +31,17 @@ def run_built_in(
     target: Target, costs: Costs, conflicts: Collection[tuple[int, int]], deadline: float | None
 ) -> BuiltInRun:
     """The run with the fewest conflicts that was found. The costs are restricted, and whole numbers."""
-    partitioner = _partitioner(target, deadline)
+    solve = cache(partial(_partition, target, deadline))
 
-    def run(choose: Recorder) -> BuiltInRun:
+    def run(choose: Recorder, random: Random | None = None) -> BuiltInRun:
+        def partitioner(c: Row, items: Bundle, n: int, choose: Choose) -> Partition:
+            bundles = solve(tuple(c), items, n)
+            bundles = _with_equals_swapped(c, bundles, random) if random else bundles
+            for j, bundle in enumerate(bundles):
+                for e in bundle:
+                    choose([Place(e, j)])
+            return bundles
+
         if target.built_in == "efx-lpt":
             return BuiltInRun(algorithms.efx_lpt(costs, choose=choose), choose.steps)
         algorithm = algorithms.efx_mms if target.built_in == "efx-mms" else algorithms.ef1_mms_po
@@ -61,7 +70,7 @@ def run_built_in(
         else:  # an early turn has the widest choice
             hit = set(agents_hit(latest))
             order.sort(key=lambda i: i not in hit)
-        latest = run(ConflictAvoider(barred, order, random))
+        latest = run(ConflictAvoider(barred, order, random), random)
         best = min(best, latest, key=lambda done: len(agents_hit(done)))
     return best
 
@@ -71,20 +80,19 @@ def _tries(count: int) -> Iterator[Random | None]:
     return (Random(k) if k % 2 else None for k in range(count))
 
 
-def _partitioner(target: Target, deadline: float | None) -> algorithms.Partitioner:
-    @cache
-    def solve(c: tuple[int, ...], items: Bundle, n: int) -> Partition:
-        if target.built_in == "ef1-ptas":
-            sys.setrecursionlimit(sys.getrecursionlimit() + 3 * n)  # the scheme recurses for each bundle
-            return ptas_partition(c, items, n, epsilon=target.epsilon or algorithms.DEFAULT_EPSILON)
-        schedule = makespan.solve([c[e] for e in items], n, deadline=deadline)
-        return tuple(tuple(items[k] for k in positions) for positions in schedule.bins)
+def _partition(target: Target, deadline: float | None, c: Row, items: Bundle, n: int) -> Partition:
+    if target.built_in == "ef1-ptas":
+        sys.setrecursionlimit(sys.getrecursionlimit() + 3 * n)  # the scheme recurses for each bundle
+        return ptas_partition(c, items, n, epsilon=target.epsilon or algorithms.DEFAULT_EPSILON)
+    schedule = makespan.solve([int(c[e]) for e in items], n, deadline=deadline)
+    return tuple(tuple(items[k] for k in positions) for positions in schedule.bins)
 
-    def partition(c: Row, items: Bundle, n: int, choose: Choose) -> Partition:
-        bundles = solve(cast(tuple[int, ...], tuple(c)), items, n)
-        for j, bundle in enumerate(bundles):
-            for e in bundle:
-                choose([Place(e, j)])
-        return bundles
 
-    return partition
+def _with_equals_swapped(c: Row, bundles: Partition, random: Random) -> Partition:
+    """Another partition with the same loads."""
+    equals: dict[Cost, list[int]] = {}
+    for e in chain(*bundles):
+        equals.setdefault(c[e], []).append(e)
+    for group in equals.values():
+        random.shuffle(group)
+    return tuple(tuple(equals[c[e]].pop() for e in bundle) for bundle in bundles)

@@ -20,7 +20,7 @@ from choreproof.properties.numbers import Allocation, to_json
 AllocationSource = PathLike | Sequence[Iterable[int | str]] | Mapping[Any, Any]
 
 # What a spreadsheet would run. An apostrophe is guarded too, so that the guard can be taken off again.
-_NEEDS_GUARD = re.compile(r"\s*[=+\-@＝＋－＠']|[\t\r\n]")
+_NEEDS_GUARD = re.compile(r"\s*[=+\-@\uff1d\uff0b\uff0d\uff20']|[\t\r\n]")
 
 
 class _Roster:
@@ -33,7 +33,9 @@ class _Roster:
 
     def expect(self, names: Sequence[str] | None, default: Callable[[int], str]) -> None:
         """Indices follow the names that were saved beside them, so a reordered instance is not misjudged."""
-        if names and self.named and any(name != default(k) for k, name in enumerate(names)):
+        if not names:
+            return
+        if all(map(self.knows, names)) or (self.named and any(name != default(k) for k, name in enumerate(names))):
             self._written_with = names
 
     @property

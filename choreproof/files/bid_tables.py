@@ -5,9 +5,10 @@ from collections.abc import Iterable, Mapping
 from functools import cache
 
 from choreproof.files.bids import CONFLICT, Bid, Bids, read_bid
+from choreproof.files.documents import Document
 from choreproof.files.limits import check_size
 from choreproof.files.tables import Row, Table, records
-from choreproof.files.values import heading_key, name_key, shown
+from choreproof.files.values import heading_key, name_key, shown, some
 from choreproof.properties.errors import InputError
 
 
@@ -32,15 +33,15 @@ _HEADINGS = {
 _NO_CONFLICT = {"", "no", "n", "false", "0", "0 0", "none", "no conflict"}
 
 
-def read_bid_table(table: Table) -> Bids | None:
+def read_bid_table(table: Table, document: Document) -> Bids | None:
     """None if no row near the top heads a paper, a reviewer and a bid."""
     for columns, rows in table.headers(_HEADINGS):
         if "bid" in columns and columns.keys() & {"paper", "title"} and columns.keys() & {"id", "name", "family"}:
-            return _collect(records(rows, columns), columns)
+            return _collect(records(rows, columns), columns, document)
     return None
 
 
-def _collect(rows: Iterable[Row], columns: Mapping[str, int]) -> Bids:
+def _collect(rows: Iterable[Row], columns: Mapping[str, int], document: Document) -> Bids:
     paper_column = columns.get("paper", columns.get("title", 0))
     who_column = next(columns[role] for role in ("id", "name", "family") if role in columns)
     key_of, bid_in = cache(name_key), cache(read_bid)
@@ -72,8 +73,10 @@ def _collect(rows: Iterable[Row], columns: Mapping[str, int]) -> Bids:
     if not placed:
         raise InputError("there are no bids under the header")
 
-    numbered = all(key.isdecimal() for key in papers)
-    order = sorted(papers, key=lambda key: (len(key), key)) if numbered else list(papers)
+    unnumbered = [name for key, (name, _) in papers.items() if not key.isdecimal()]
+    if 0 < len(unnumbered) < len(papers):
+        document.note(f"the other papers are numbers, but these were read as papers too: {some(unnumbered)}")
+    order = list(papers) if unnumbered else sorted(papers, key=lambda key: (len(key), key))
     index = {key: e for e, key in enumerate(order)}
     titles = Counter(name_key(title) for _, title in papers.values())
     aliases = {name_key(title): index[key] for key, (_, title) in papers.items() if titles[name_key(title)] == 1}
@@ -81,9 +84,12 @@ def _collect(rows: Iterable[Row], columns: Mapping[str, int]) -> Bids:
     for groups, own in zip(grouped, placed.values()):
         for paper, bid in own.items():
             groups.setdefault(bid, []).append(index[paper])
-    return Bids(_told_apart(list(reviewers.values())), tuple(papers[key][0] for key in order), grouped, aliases)
+    names = _told_apart(list(reviewers.values()), document)
+    return Bids(names, tuple(papers[key][0] for key in order), grouped, aliases)
 
 
-def _told_apart(people: list[tuple[str, str]]) -> tuple[str, ...]:
+def _told_apart(people: list[tuple[str, str]], document: Document) -> tuple[str, ...]:
     uses = Counter(name_key(name) for name, _ in people)
+    if shared := list(dict.fromkeys(name for name, _ in people if uses[name_key(name)] > 1)):
+        document.note(f"these names have several ids, each read as a different reviewer: {some(shared)}")
     return tuple(name if uses[name_key(name)] == 1 else f"{name} ({identity})" for name, identity in people)

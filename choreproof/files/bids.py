@@ -6,8 +6,8 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from fractions import Fraction
 
-from choreproof.files.limits import check_size
-from choreproof.files.values import heading_key, name_key, shown, some
+from choreproof.files.limits import MAX_CONFLICTS, check_size
+from choreproof.files.values import heading_key, name_key, narrow, shown, some
 from choreproof.properties.errors import InputError
 from choreproof.properties.instance import Instance
 from choreproof.properties.numbers import Exact
@@ -19,8 +19,10 @@ CONFLICT = "conflict"
 
 _CONFLICT_PREFERENCE = -100  # HotCRP's
 _SYNONYMS = {"y": "yes", "true": "yes", "n": "no", "false": "no", "coi": CONFLICT}
-_KNOWN_WORDS = {"yes", "maybe", "no", "no answer", "no response", "no bid", "none", "", CONFLICT}
-_PREFERENCE = re.compile(r"([-+]?\d{1,30}(?:\.\d{1,30})?) ?[xyz]?", re.ASCII)  # HotCRP may append the expertise
+_KNOWN_WORDS = {"yes", "maybe", "no", "no answer", "no response", "no bid", "none", "-", "", CONFLICT}
+_PREFERENCE = re.compile(
+    r"([-+]?\d{1,30}(?:\.\d{1,30})?(?:e[-+]?\d\d?)?) ?[xyz]?", re.ASCII
+)  # HotCRP may append the expertise
 _THRESHOLD = re.compile(r"(>=?)\s*(.*)")
 
 
@@ -33,10 +35,10 @@ class Bids:
 
 
 def read_bid(text: str) -> Bid:
-    if number := _PREFERENCE.fullmatch(text.strip().lower().replace("−", "-").replace(",", ".")):
+    if number := _PREFERENCE.fullmatch(narrow(text).strip().lower().replace(",", ".")):
         preference = Fraction(number[1])
         return CONFLICT if preference <= _CONFLICT_PREFERENCE else preference
-    word = heading_key(text) or text.strip()
+    word = heading_key(text) if any(map(str.isalpha, text)) else text.strip()
     return CONFLICT if re.match(r"(?:has |in )?(?:a )?conflict", word) else _SYNONYMS.get(word, word)
 
 
@@ -44,6 +46,8 @@ def as_instance(bids: Bids, free: Free | None, paper_costs: Mapping[str, Exact] 
     counts = _rule(free, {bid for row in bids.rows for bid in row}, notes)
     papers, full_price = _priced(bids, paper_costs, notes)
     check_size(len(bids.rows), len(papers))
+    if sum(len(row.get(CONFLICT, ())) for row in bids.rows) > MAX_CONFLICTS:
+        raise InputError(f"there are too many conflicts of interest: the limit is {MAX_CONFLICTS:,}")
     costs = []
     for row in bids.rows:
         own = full_price.copy()
@@ -61,7 +65,7 @@ def _rule(free: Free | None, used: set[Bid], notes: list[str]) -> Callable[[Bid]
     if free is None:
         if strange := [word for word in words if word not in _KNOWN_WORDS]:
             if "yes" not in words:
-                raise InputError(f"no bid is 'yes', so say with --free which of these count: {some(words, 10)}")
+                raise InputError(f"the bids {some(strange)} are not understood: say with --free which bids count")
             notes.append(f"these were read as no bid: {some(strange)}; --free says which bids count")
         free = "yes,positive"
     texts = [free] if isinstance(free, str) or not isinstance(free, Iterable) else free

@@ -23,6 +23,8 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
     (codecs.BOM_UTF8, "utf-8"),
 )
+# Windows reads its five unassigned bytes as Latin-1 does, which keeps different names different.
+_WINDOWS_1252 = "".join(bytes([byte]).decode("cp1252", "ignore") or chr(byte) for byte in range(256))
 _JSON_START = re.compile(r'\s*(\{\s*["}]|\[\s*[\[\]{])')
 
 
@@ -87,10 +89,13 @@ class Document:
         except UnicodeDecodeError:
             if encoding:
                 raise InputError(f"it starts as {encoding.upper()} text, but is damaged or is not text") from None
+        escaped = self.data.decode("utf-8", "surrogateescape")
+        sound = self.data.decode("utf-8", "ignore")
+        if len(sound) - len(sound.encode("ascii", "ignore")) > len(escaped) - len(sound):
+            self.note("it is UTF-8 but for some bytes, which were read as Windows-1252")
+            return escaped.translate({0xDC00 + byte: _WINDOWS_1252[byte] for byte in range(128, 256)})
         self.note("it is not UTF-8, so it was read as Windows-1252; if names look wrong, save it as UTF-8")
-        # Windows reads its five unassigned bytes as Latin-1 does, which keeps different names different.
-        table = "".join(bytes([byte]).decode("cp1252", "ignore") or chr(byte) for byte in range(256))
-        return self.data.decode("latin-1").translate(table)
+        return self.data.decode("latin-1").translate(_WINDOWS_1252)
 
 
 @contextmanager

@@ -55,4 +55,4 @@ def _read(document: Document) -> Instance | Bids:
     if is_preflib(document):
         return read_preflib(document)
     table = read_table(document)
-    return read_bid_table(table) or read_matrix(table, document)
+    return read_bid_table(table, document) or read_matrix(table, document)

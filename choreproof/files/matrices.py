@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Sequence
+from itertools import pairwise
 
 from choreproof.files.documents import Document
 from choreproof.files.limits import check_size
@@ -33,6 +34,13 @@ def read_matrix(table: Table, document: Document) -> Instance:
     start = margin + named
     width = max(len(row.cells) for row in rows[:2])
     check_size(len(body), width - start)
+    if named and not header:
+        if skipped := [row for row in table.rows[: -len(rows)] if not row.cell(0).startswith("# ")]:
+            raise InputError(f"{skipped[-1].place(start)} is empty: if the row is a title, add a header below it")
+        if _is_a_run(body[0].cells[start:]):
+            document.note(f"row {body[0].number} was read as costs; if it numbers the items, start it with 'agent'")
+    if header and not named and _is_a_run([row.cell(margin) for row in body]):
+        document.note(f"column {margin + 1} was read as costs; if it numbers the agents, head it 'agent'")
 
     items = agents = None
     if header:
@@ -102,6 +110,12 @@ def _is_header(rows: Sequence[Row], margin: int) -> bool:
 
 def _counts_off(cells: Sequence[str]) -> bool:
     return any(list(cells) == [str(k + first) for k in range(len(cells))] for first in (0, 1))
+
+
+def _is_a_run(cells: Sequence[str]) -> bool:
+    """Three or more rising whole numbers, which may be ids."""
+    numbers = [int(cell) for cell in cells if cell.isdecimal() and len(cell) < 10]
+    return len(numbers) == len(cells) > 2 and all(a < b for a, b in pairwise(numbers))
 
 
 def _starts_with_names(header: Row | None, body: Sequence[Row], margin: int) -> bool:

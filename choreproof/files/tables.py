@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 from choreproof.files.documents import Document
 from choreproof.files.limits import MAX_AGENTS, MAX_CELLS, MAX_ITEMS
-from choreproof.files.values import heading_key, shown
+from choreproof.files.values import heading_key, narrow, shown
 from choreproof.properties.errors import InputError
 
 TITLE_ROWS = 20  # how far down a header may stand
@@ -73,6 +73,7 @@ class Table:
 
     def plain_number(self, cell: str) -> str:
         """The cell with a decimal point and no thousands separators."""
+        cell = narrow(cell)
         if either := _EITHER_WAY.fullmatch(cell):
             marks = self._decimal_marks or {"," if self._delimiter == ";" else "."}
             if marks != {either[1]}:
@@ -82,7 +83,7 @@ class Table:
             return cell.replace(",", ".")
         if grouped := _GROUPED.fullmatch(cell):
             return grouped[1].replace(grouped[2], "") + (f".{grouped[4]}" if grouped[3] else "")
-        return cell.replace("\u2212", "-")
+        return cell
 
     @cached_property
     def _decimal_marks(self) -> Collection[str]:

@@ -14,6 +14,7 @@ from choreproof.properties.errors import InputError
 from choreproof.properties.numbers import MAX_DIGITS, Number, parse_number
 
 _TOO_LARGE = 10 ** (2 * MAX_DIGITS + 1)
+_NARROW = {0xFEE0 + code: code for code in range(0x21, 0x7F)} | {0x2212: ord("-")}
 _TOO_FINE = 10**MAX_DENOMINATOR_DIGITS
 
 
@@ -59,15 +60,20 @@ class CostReader(dict[Any, Number]):
         return tuple(costs)
 
 
+def narrow(text: str) -> str:
+    """Full-width characters and the minus sign as ASCII. NFKC would also turn 2² into 22."""
+    return text.translate(_NARROW)
+
+
 def name_key(name: str) -> str:
     """Equal for two ways of typing one name."""
-    key = " ".join(unicodedata.normalize("NFC", name).casefold().split())
+    key = " ".join(unicodedata.normalize("NFC", narrow(name)).casefold().split())
     return re.sub(r"^(\d+)\.0$", r"\1", key)
 
 
 def heading_key(text: str) -> str:
     """Equal for `Member #`, `member_#` and so on."""
-    return " ".join(re.findall(r"[^\W_]+|#", text.casefold()))
+    return " ".join(re.findall(r"[^\W_]+|#", narrow(text).casefold()))
 
 
 def distinct_names(names: Iterable[str], kind: str, place: Callable[[int], str]) -> tuple[str, ...]:

@@ -32,11 +32,12 @@ def _rows(document: Document) -> Iterator[list[str]]:
     with closing(_workbook(document, data_only=False)) as workbook:
         sheets = [sheet for sheet in workbook.worksheets if sheet.sheet_state == "visible"]
         filled = [sheet for sheet in sheets if any(v is not None for row in _values(sheet) for v in row)]
+        filled = [sheet for sheet in filled if any(map(_may_be_data, _values(sheet)))] or filled
         if not filled:
             return
         sheet = workbook.active if workbook.active in filled else filled[0]
         if len(filled) > 1:
-            document.note(f"of its {len(filled)} sheets, only {shown(sheet.title)} was read")
+            document.note(f"of its {len(filled)} sheets with data, only {shown(sheet.title)} was read")
         results: Iterator[tuple[int, tuple[Any, ...]]] | None = None
         for number, row in enumerate(_values(sheet), 1):
             if formulas := [k for k, value in enumerate(row) if _may_be_formula(value)]:
@@ -59,6 +60,11 @@ def _values(sheet: Any) -> Iterator[tuple[Any, ...]]:
         if number > MAX_LINES:
             raise InputError(f"it is too long: the limit is {MAX_LINES:,} rows")
         yield row
+
+
+def _may_be_data(row: tuple[Any, ...]) -> bool:
+    """As opposed to a line of a cover sheet."""
+    return len(row) - row.count(None) > 2 or any(isinstance(value, int | float) for value in row)
 
 
 def _may_be_formula(value: object) -> bool:
