@@ -1,8 +1,8 @@
 """One seeded batch of examples. It runs the target, so it belongs in a worker."""
 
+import random
 from collections.abc import Sequence
 from fractions import Fraction
-from random import Random
 from typing import NamedTuple
 
 import hypothesis
@@ -38,6 +38,7 @@ def run_batch(
     def examine(costs: Matrix, ties: int) -> None:
         nonlocal count
         count += 1
+        random.seed(seed + count)  # or Hypothesis would give a random target the same numbers on every example
         done = attempt(target, costs, _answers(ties))
         for claim in claims:
             if done.counterexample(claim, costs):
@@ -56,7 +57,7 @@ def _answers(ties: int) -> Pick:
     """Always the first option, always the last, or a seeded mixture."""
     if ties < 32:
         return lambda count: -(ties % 2) % count
-    return Random(ties).randrange
+    return random.Random(ties).randrange
 
 
 def strain(claim: Claim, costs: Matrix, allocation: Allocation) -> float:

@@ -5,6 +5,7 @@ from contextlib import contextmanager, suppress
 from unittest import mock
 
 from hypothesis import HealthCheck, Phase, Verbosity, settings
+from hypothesis.control import _current_build_context
 from hypothesis.internal.conjecture import providers
 
 
@@ -18,8 +19,9 @@ def isolated(examples: int, *phases: Phase, steps: int = 1) -> Iterator[settings
     # Hypothesis mixes in the constants of whichever local modules are loaded, and caches them in the working
     # directory. It has no setting for that.
     with (
-        mock.patch.object(providers, "_get_local_constants", providers.Constants),  # type: ignore[attr-defined]
-        mock.patch.object(providers, "CONSTANTS_CACHE", {}),
+        mock.patch.object(providers, "_get_local_constants", lambda: vars(providers)["Constants"](), create=True),
+        mock.patch.object(providers, "CONSTANTS_CACHE", {}, create=True),
+        _current_build_context.with_value(None),  # a worker may be the fork of a running Hypothesis test
         suppress(Stop),
     ):
         yield settings(
