@@ -30,7 +30,7 @@ def _grown(n: int, m: int) -> Iterator[Pattern]:
 
 
 def canonical(n: int, graph: Pattern) -> Pattern:
-    """The same renaming of all isomorphic graphs. Since it only renames, a fault here repeats a graph, and loses none."""
+    """The same renaming of all isomorphic graphs. It only renames, so a fault would repeat a graph and lose none."""
     ends = [((edge & -edge).bit_length() - 1, edge.bit_length() - 1) for edge in graph]
     neighbours = [{a + b - v for a, b in ends if v in (a, b)} for v in range(n)]
 

@@ -12,12 +12,14 @@ from choreproof.smt.solver import Solver
 class GrowingQuery:
     """It has a context of its own, so its models are the same whatever the process solved before."""
 
-    def __init__(self, declarations: str, logic: str, names: Sequence[str], **options: int | bool) -> None:
+    def __init__(self, declarations: str, logic: str, names: Sequence[str]) -> None:
         import z3
 
         self._parts, self._logic = [declarations], logic
         self._z3 = z3.SimpleSolver(ctx=z3.Context())
-        self._z3.set(**options)
+        if logic == "QF_LRA":
+            # The older simplex, and no tracking of relevance: several times faster on many short clauses.
+            self._z3.set("arith.solver", 2, "relevancy", 0)
         self._z3.from_string(declarations)
         constant = z3.Real if logic == "QF_LRA" else z3.Int
         self._constants = [constant(name, self._z3.ctx) for name in names]

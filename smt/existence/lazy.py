@@ -1,0 +1,60 @@
+"""Deciding a case by adding allocations as they are needed.
+
+The solver proposes costs on which all the allocations so far fail, and the checkers answer with one that does not.
+This ends when no costs are left, or with costs that have no answer.
+"""
+
+from collections.abc import Callable, Iterator
+from fractions import Fraction
+from itertools import chain, islice
+
+from choreproof.properties.allocations import every_allocation
+from choreproof.properties.errors import Undecided
+from choreproof.properties.numbers import Allocation, Exact, Matrix, whole_numbers
+from choreproof.smt.existence.conjunctions import Conjunction
+from choreproof.smt.existence.failures import Failures
+from choreproof.smt.existence.incremental import GrowingQuery
+from choreproof.smt.families import Family
+from choreproof.smt.smtlib import declare
+from choreproof.smt.solver import Solver, small_model
+
+_MOST_TO_SORT = 100_000
+
+
+def failing_instance(wanted: Conjunction, members: Family, name: str, solver: Solver) -> Matrix | None:
+    """The member with no fair allocation whose variables are the smallest integers, or None if there is none."""
+    names, failures = members.space.names, Failures(wanted, members)
+    query = GrowingQuery(declare(failures.space.names), "QF_LRA", names)
+    query.add([*(premise.text for premise in members.premises), *failures.definitions()])
+    added: set[Allocation] = set()
+    even_first = sorted(islice(every_allocation(members.costs), _MOST_TO_SORT), key=_unevenness)
+
+    def candidates(costs: Matrix) -> Iterator[Allocation]:
+        rest = islice(every_allocation(costs), _MOST_TO_SORT, None) if len(even_first) == _MOST_TO_SORT else ()
+        return chain(even_first, rest)
+
+    def unanswered(propose: Callable[[], list[Exact] | None]) -> Matrix | None:
+        while (point := propose()) is not None:
+            costs = members.at(whole_numbers(point))
+            if (allocation := wanted.first_met(costs, candidates(costs))) is None:
+                return costs
+            if allocation in added:
+                raise Undecided("an error in choreproof: the formula rejects an allocation that the checkers accept")
+            added.add(allocation)
+            query.add([failures.of(allocation)])
+        return None
+
+    def smallest() -> list[Exact]:
+        if (model := small_model(query.query(name), names)) is None:
+            raise Undecided("an error in choreproof: the formula excludes an instance that has no fair allocation")
+        return [Fraction(model[variable]) for variable in names]
+
+    if unanswered(query.solve) is not None:
+        return unanswered(smallest)
+    query.record_unsatisfiable(name, solver)
+    return None
+
+
+def _unevenness(allocation: Allocation) -> int:
+    """Bundles of equal size are the likeliest to be fair, and stay so over the widest range of costs."""
+    return sum(len(bundle) ** 2 for bundle in allocation)
