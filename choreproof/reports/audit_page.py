@@ -1,19 +1,21 @@
 """The audit on a web page."""
 
-from collections.abc import Iterator
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from xml.etree.ElementTree import Element
 
 from choreproof.outcome import AuditReport, AuditRow
 from choreproof.properties.results import Result, Verdict
 from choreproof.reports.figures import counterexample_figures
-from choreproof.reports.markup import badge, bullets, row, table, tag
-from choreproof.reports.wording import AUDIT_KEY, audit_tally, evidence_text, notes, result_scope, surprise
+from choreproof.reports.markup import SYMBOLS, badge, bullets, row, table, tag
+from choreproof.reports.wording import AUDIT_KEY, audit_tally, methods, notes, result_scope, surprise
 
-_AGENTS, _ITEMS = range(2, 7), range(1, 11)
+_LEAST_N, _LEAST_M = 5, 8  # a grid goes at least this far
 _BEYOND = None  # a grid's last row and column: every larger size
 _LEGEND = (
     "Each grid has n agents down and m items across. ✓ proved for all costs of that size; ○ only sampled; "
-    "✗ the size of the counterexample; an empty cell is not established. "
+    "? asked but not decided; ✗ the size of the counterexample; an empty cell is not established. "
     "A proof holds under the assumptions that are listed beside it."
 )
 
@@ -30,9 +32,10 @@ def audit_sections(report: AuditReport) -> Iterator[Element]:
 
 
 def _summary(claim: AuditRow) -> Element:
-    expected = claim.expected if claim.as_expected else tag("span.surprise", f"{claim.expected}: not met")
-    methods = "; ".join(dict.fromkeys(map(evidence_text, claim.evidence or (claim,))))
-    return row(tag("a", claim.claim, href=f"#{claim.claim}"), badge(claim.verdict), expected, methods)
+    expected = claim.expected if claim.as_expected else tag("span.surprise.phrase", f"{claim.expected}: not met")
+    *first, last = methods(claim)
+    phrases = [tag("span.phrase", text) for text in (*(f"{method}; " for method in first), last)]
+    return row(tag("a", claim.claim, href=f"#{claim.claim}"), badge(claim.verdict), expected, tag("td", *phrases))
 
 
 def _details(claim: AuditRow) -> Element:
@@ -43,7 +46,7 @@ def _details(claim: AuditRow) -> Element:
         tag("p", claim.statement),
         None if claim.as_expected else tag("p.surprise", surprise(claim)),
         bullets(note for note in notes(claim) if note not in said),
-        table("", f"Checks of {claim.claim}", ["Method", "Verdict", "Scope and assumptions"], map(_check, checks)),
+        table("", f"Checks of {claim.claim}", ["Method", "Verdict", "Scope and assumptions"], _checks(checks)),
     )
     return tag(
         "section",
@@ -54,14 +57,23 @@ def _details(claim: AuditRow) -> Element:
     )
 
 
-def _check(check: Result) -> Element:
-    scope = tag("td", f"{check.claim}: {result_scope(check)}", *(tag("div.quiet", note) for note in notes(check)))
-    return row(check.engine, badge(check.verdict), scope)
+def _checks(checks: Sequence[Result]) -> Iterator[Element]:
+    """Those that differ only in their claim share a line."""
+    claims: defaultdict[Result, dict[str, None]] = defaultdict(dict)
+    for check in checks:
+        claims[replace(check, claim="")][check.claim] = None
+    for check, names in claims.items():
+        scope = f"{', '.join(names)}: {result_scope(check)}".removeprefix(": ")
+        remarks = (tag("div.quiet", note) for note in notes(check))
+        yield row(check.engine, badge(check.verdict), tag("td", scope, *remarks))
 
 
 def _grid(claim: AuditRow) -> Element:
-    rows = (row(_heading(n), *(_cell(claim, n, m) for m in (*_ITEMS, _BEYOND))) for n in (*_AGENTS, _BEYOND))
-    header = ["n \\ m", *map(_heading, (*_ITEMS, _BEYOND))]
+    """Only the row's own scope counts, since one of its checks may cover just a part of the claim."""
+    agents = (*range(2, max(_LEAST_N, claim.scope.n or 0) + 1), _BEYOND)
+    items = (*range(1, max(_LEAST_M, claim.scope.m or 0) + 1), _BEYOND)
+    rows = (row(_heading(n), *(_cell(claim, n, m) for m in items)) for n in agents)
+    header = ["n \\ m", *map(_heading, items)]
     return tag("figure", table("grid", f"Sizes at which {claim.claim} is established", header, rows))
 
 
@@ -70,19 +82,13 @@ def _heading(size: int | None) -> str:
 
 
 def _cell(claim: AuditRow, n: int | None, m: int | None) -> Element:
-    """Only the row's own scope earns a tick, since one of its checks may cover just a part of the claim."""
+    scope = claim.scope
     if claim.verdict == Verdict.REFUTED:
-        example = claim.counterexample
-        is_here = example and (max(example.instance.n, _AGENTS[0]), example.instance.m) == (n, m)
-        return tag("td.refuted", "✗") if is_here else tag("td.open")
-    if claim.verdict == Verdict.PROVED and _covers(claim, n, m):
-        return tag("td.proved", "✓")
-    if any(check.verdict == Verdict.TESTED and _covers(check, n, m) for check in (claim, *claim.evidence)):
-        return tag("td.tested", "○")
-    return tag("td.open")
+        is_marked = claim.counterexample is not None and (n, m) == (scope.n, scope.m)
+    else:
+        is_marked = scope.all_sizes or (_within(n, scope.n) and _within(m, scope.m))
+    return tag(f"td.{claim.verdict}", SYMBOLS[claim.verdict]) if is_marked else tag("td.open")
 
 
-def _covers(result: Result, n: int | None, m: int | None) -> bool:
-    scope = result.scope
-    within = (bound is None or (size is not None and size <= bound) for size, bound in ((n, scope.n), (m, scope.m)))
-    return not scope.one_instance and (scope.all_sizes or all(within))
+def _within(size: int | None, bound: int | None) -> bool:
+    return bound is None or (size is not None and size <= bound)

@@ -10,7 +10,7 @@ from choreproof.reports.wording import number
 
 Child = Element | str | None
 
-_SYMBOLS = {Verdict.PROVED: "✓", Verdict.TESTED: "○", Verdict.UNKNOWN: "?", Verdict.REFUTED: "✗"}
+SYMBOLS = {Verdict.PROVED: "✓", Verdict.TESTED: "○", Verdict.UNKNOWN: "?", Verdict.REFUTED: "✗"}
 
 
 def tag(spelling: str, *children: Child, **attributes: str | float) -> Element:
@@ -55,4 +55,4 @@ def amount(value: Number) -> str:
 
 
 def badge(verdict: Verdict) -> Element:
-    return tag(f"span.verdict.{verdict}", tag("span", f"{_SYMBOLS[verdict]} ", aria_hidden="true"), verdict)
+    return tag(f"span.verdict.{verdict}", tag("span", f"{SYMBOLS[verdict]} ", aria_hidden="true"), verdict)

@@ -17,6 +17,7 @@ _RULES = {
     ".beside > div": "flex: 1 1 26em; min-width: 0",
     ".sentence": "font-size: 1.1em; font-weight: 600",
     ".surprise": "border-left: 4px solid #a3161c; padding-left: .6em; font-weight: 600",
+    ".phrase": "display: inline-block; white-space: pre",
     ".verdict": "border: 1px solid; border-radius: 4px; padding: 0 .4em; font-weight: 600; white-space: nowrap",
     ".proved": "color: #14592b; background: #dff3e4",
     ".tested": "color: #0b4f9e; background: #e3eefb",

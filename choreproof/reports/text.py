@@ -16,7 +16,7 @@ from choreproof.reports.names import printable, shortened
 from choreproof.reports.wording import (
     AUDIT_KEY,
     audit_tally,
-    evidence_text,
+    methods,
     notes,
     number,
     ratio_sentence,
@@ -98,8 +98,7 @@ def _audit_lines(report: AuditReport, width: int) -> Iterator[str]:
     yield f"  {'claim':{claim_width}}  verdict  method: scope"
     for row in report.results:
         start = f"{' ' if row.as_expected else '!'} {row.claim:{claim_width}}  {row.verdict:7}  "
-        checks = dict.fromkeys(map(evidence_text, row.evidence or (row,)))
-        for line in _packed(checks, width - len(start)):
+        for line in _packed(methods(row), width - len(start)):
             yield start + line
             start = " " * len(start)
 

@@ -1,6 +1,7 @@
 """The phrases that the terminal, the web page and LaTeX share."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 from choreproof.outcome import AuditReport, AuditRow, RatioReport
 from choreproof.properties.numbers import INF, Number, to_json
@@ -39,6 +40,8 @@ def notes(result: Result) -> Iterator[str]:
     scope = result.scope
     if result.verdict == Verdict.TESTED:
         yield f"No counterexample in {_samples(scope)}. Sampling can miss one."
+    if (result.verdict, result.engine, scope.one_instance) == (Verdict.PROVED, "exists", False):
+        yield "Every instance in this scope has such an allocation."
     if result.reason:
         yield f"Reason: {result.reason}"
     if result.verdict == Verdict.UNKNOWN:
@@ -54,8 +57,12 @@ def notes(result: Result) -> Iterator[str]:
         yield f"Warning: {result.warning}"
 
 
-def evidence_text(result: Result) -> str:
-    """One check in a few words, such as "model: 3 × 6"."""
+def methods(row: AuditRow) -> list[str]:
+    """Each check in a few words, such as "model: 3 × 6". Seeds matter where the verdict rests on samples."""
+    return list(dict.fromkeys(_method(check, row.verdict == Verdict.TESTED) for check in row.evidence or (row,)))
+
+
+def _method(result: Result, with_seed: bool) -> str:
     scope = result.scope
     if example := result.counterexample:
         reach = f"fails at {example.instance.n} × {example.instance.m}"
@@ -64,7 +71,7 @@ def evidence_text(result: Result) -> str:
     elif result.verdict == Verdict.UNKNOWN:
         reach = f"unknown, finished {_finished(scope)}" if scope.finished else "unknown"
     elif result.verdict == Verdict.TESTED:
-        reach = "sampled" if scope.examples is None else counted(scope.examples, "sample")
+        reach = _samples(scope if with_seed else replace(scope, seed=None))
     elif scope.one_instance:
         reach = "one instance"
     else:

@@ -80,9 +80,12 @@ def audit():
 
     everywhere = check("induction", all_sizes=True, assumptions=("sums are monotone",))
     sampled = check("fuzz", 4, 5, "tested", examples=200, seed=7)
+    model = check("model", 3, 6)
     failure = replace(judged(SMALL, SMALL_ALLOCATION), scope=Scope("restricted", 2, 3))
     rows = (
-        row("everywhere", "proved", everywhere, check("model", 3, 6), check("code", 3, 4), sampled),
+        row("everywhere", "proved", everywhere, model, check("code", 3, 4), replace(model, claim="mms"), sampled),
+        row("sampled", "tested", sampled),
+        row("large", "proved", check("exists", 9, 11)),
         row("bounded", "proved", check("code", 3, 2), check("z3", 6, 6), sampled),
         row("any-m", "proved", replace(check("z3"), scope=Scope("additive", 2))),
         row("one-table", "proved", check("z3", 2, 3, one_instance=True)),

@@ -136,7 +136,10 @@ def marked(claim, mark):
 
 def test_the_grid_ticks_the_scope_of_the_whole_claim_and_no_more():
     assert marked("bounded", "✓") == {(n, m) for n in "23" for m in "12"}
-    assert marked("bounded", "○") == {(n, m) for n in "234" for m in "12345"} - marked("bounded", "✓")
+    assert marked("bounded", "○") == marked("sampled", "✓") == set()
+    assert marked("sampled", "○") == {(n, m) for n in "234" for m in "12345"}
+    assert marked("stopped", "?") == {(n, m) for n in "23" for m in "123456"}
+    assert marked("large", "✓") == {(str(n), str(m)) for n in range(2, 10) for m in range(1, 12)}
     assert marked("everywhere", "") == set() and ("any", "any") in marked("everywhere", "✓")
     assert {n for n, _ in marked("any-m", "✓")} == {"2"} and ("2", "any") in marked("any-m", "✓")
     assert marked("stopped", "✓") == marked("corollary-3.9-as-printed", "✓") == set()
@@ -147,6 +150,7 @@ def test_the_audit_gives_statements_assumptions_and_surprises():
     page = parsed(samples.audit())
     section = words(page.find("section[@id='everywhere']"))
     assert "What everywhere says." in section and "Assumes: sums are monotone" in section
+    assert "efx, mms: up to 3 × 6" in section
     assert page.find("section[@id='one-table']//table[@class='grid']") is None
     assert "stopped: expected proved, but it is unknown: out of time" in words(page)
     assert "The first finding." in words(page)

@@ -80,6 +80,10 @@ def test_a_proof_lists_its_assumptions_and_warning():
     ]
 
 
+def test_a_proof_of_existence_does_not_read_as_one_about_an_algorithm():
+    assert "Every instance" in result_text(Result("efx", Verdict.PROVED, "exists", Scope("graph", 4, 5)))
+
+
 def test_sampling_gives_its_count_and_seed_and_is_no_proof():
     text = result_text(Result("ef1", Verdict.TESTED, "fuzz", Scope("binary", 4, 9, examples=500, seed=0)))
     assert "500 samples (seed 0)" in text
@@ -165,10 +169,14 @@ def test_the_audit_fits_and_marks_surprises(width):
     lines = text.split("\n")
     assert max(map(len, lines)) <= width
     assert "proved   induction: all sizes; model: 3 × 6" in text
-    assert "fuzz: 200 samples" in text and "z3: 2 × any m (additive)" in text and "z3: one instance" in text
+    assert (
+        "tested   fuzz: 200 samples (seed 7)" in text
+        and "z3: 2 × any m (additive)" in text
+        and "z3: one instance" in text
+    )
     assert [line.split()[1] for line in lines if line.startswith("!")] == ["stopped", "stopped:"]
     assert "expected proved, but it is unknown: out of time" in text
-    assert "5 of 6 claims ended as expected." in lines
+    assert "7 of 8 claims ended as expected." in lines
     assert text.count("assumptions") == 1
     assert text.endswith("finding.")
 
