@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Iterable, Mapping
 from functools import cache
+from operator import itemgetter
 
 from choreproof.files.bids import CONFLICT, Bid, Bids, read_bid
 from choreproof.files.documents import Document
@@ -44,32 +45,53 @@ def read_bid_table(table: Table, document: Document) -> Bids | None:
 def _collect(rows: Iterable[Row], columns: Mapping[str, int], document: Document) -> Bids:
     paper_column = columns.get("paper", columns.get("title", 0))
     who_column = next(columns[role] for role in ("id", "name", "family") if role in columns)
-    key_of, bid_in = cache(name_key), cache(read_bid)
-    is_conflict = cache(lambda cell: heading_key(cell) not in _NO_CONFLICT)
     reviewers: dict[str, tuple[str, str]] = {}  # the name and the id
     papers: dict[str, tuple[str, str]] = {}  # the name and the title
     placed: dict[str, dict[str, Bid]] = {}
+
+    # A full export repeats each reviewer, paper and bid hundreds of times.
+    @cache
+    def reviewer_in(identity: str, name: str, given: str, family: str) -> str:
+        name = name or f"{given} {family}".strip()
+        identity = identity if "id" in columns else name
+        reviewers.setdefault(key := name_key(identity), (name or identity, identity))
+        placed.setdefault(key, {})
+        check_size(len(reviewers), len(papers))
+        return key
+
+    @cache
+    def paper_in(name: str, title: str) -> str:
+        papers.setdefault(key := name_key(name), (name, title))
+        check_size(len(reviewers), len(papers))
+        return key
+
+    @cache
+    def bid_in(bid: str, conflict: str) -> Bid:
+        return read_bid(bid) if heading_key(conflict) in _NO_CONFLICT else CONFLICT
+
+    padding = [""] * (max(columns.values()) + 1)  # a role without a column reads the last of these
+    fields = itemgetter(paper_column, *(columns.get(role, -1) for role in _HEADINGS if role != "paper"))
+    bid_column, short_rows = columns["bid"], list[int]()
     for row in rows:
-        name = row.cell(columns.get("name"))
-        name = name or f"{row.cell(columns.get('given'))} {row.cell(columns.get('family'))}".strip()
-        identity = row.cell(columns["id"]) if "id" in columns else name
-        who, paper = key_of(identity), key_of(row.cell(paper_column))
+        paper, title, identity, name, given, family, bid, conflict = fields(row.cells + padding)
+        who, paper, bid = reviewer_in(identity, name, given, family), paper_in(paper, title), bid_in(bid, conflict)
         if not who or not paper:
-            raise InputError(
-                f"{row.place(paper_column if who else who_column)}: the {'paper' if who else 'reviewer'} is empty"
-            )
-        if who not in reviewers or paper not in papers:
-            reviewers.setdefault(who, (name or identity, identity))
-            papers.setdefault(paper, (row.cell(paper_column), row.cell(columns.get("title"))))
-            check_size(len(reviewers), len(papers))
-        bid = CONFLICT if is_conflict(row.cell(columns.get("conflict"))) else bid_in(row.cell(columns["bid"]))
-        earlier = placed.setdefault(who, {}).setdefault(paper, bid)
+            column, what = (paper_column, "paper") if who else (who_column, "reviewer")
+            raise InputError(f"{row.place(column)}: the {what} is empty")
+        if row.width <= bid_column:
+            # HotCRP's rows often end in blanks, which an editor may drop. Elsewhere a bid has gone missing.
+            if "conflict" not in columns:
+                raise InputError(f"{row.place(bid_column)} is missing: the rows are ragged")
+            short_rows.append(row.number)
+        earlier = placed[who].setdefault(paper, bid)
         if bid is CONFLICT:
             placed[who][paper] = bid
         elif earlier is not bid and earlier not in (bid, CONFLICT):
             raise InputError(
-                f"row {row.number}: {shown(name or identity)} has a second, different bid on {shown(papers[paper][0])}"
+                f"row {row.number}: {shown(reviewers[who][0])} has a second, different bid on {shown(papers[paper][0])}"
             )
+    if short_rows:
+        document.note(f"rows that end before the bid were read as no bid; the first is row {short_rows[0]}")
     if not placed:
         raise InputError("there are no bids under the header")
 
@@ -82,8 +104,8 @@ def _collect(rows: Iterable[Row], columns: Mapping[str, int], document: Document
     aliases = {name_key(title): index[key] for key, (_, title) in papers.items() if titles[name_key(title)] == 1}
     grouped: list[dict[Bid, list[int]]] = [{} for _ in reviewers]
     for groups, own in zip(grouped, placed.values()):
-        for paper, bid in own.items():
-            groups.setdefault(bid, []).append(index[paper])
+        for key, own_bid in own.items():
+            groups.setdefault(own_bid, []).append(index[key])
     names = _told_apart(list(reviewers.values()), document)
     return Bids(names, tuple(papers[key][0] for key in order), grouped, aliases)
 

@@ -1,7 +1,9 @@
 """Telling what kind of input this is."""
 
+import gc
 import os
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import replace
 from typing import Any
 
@@ -34,7 +36,7 @@ def load_instance(
     if isinstance(source, str | os.PathLike):
         if source == item_costs == "-":
             raise InputError("standard input can stand for one file only")
-        with opened(source, notes) as document:
+        with opened(source, notes) as document, _collector_paused():
             found = _read(document)
     elif isinstance(source, Instance):
         found = replace(read_object(vars(source)), conflicts=frozenset(source.conflicts))
@@ -47,6 +49,18 @@ def load_instance(
     if free is not None or item_costs is not None:
         raise InputError("--free and --item-costs apply to bids, and this input is a matrix of costs")
     return found
+
+
+@contextmanager
+def _collector_paused() -> Iterator[None]:
+    """A long table's rows hold no cycles, yet the collector would walk them again and again as they pile up."""
+    was_running = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_running:
+            gc.enable()
 
 
 def _read(document: Document) -> Instance | Bids:

@@ -1,6 +1,7 @@
 """Rows of text from CSV, TSV or a workbook, as people save them."""
 
 import csv
+import math
 import re
 import unicodedata
 from collections import Counter
@@ -27,6 +28,7 @@ _GROUPED = re.compile(r"([1-9]\d{0,2}([.,' \u00a0\u202f])\d{3}(?:\2\d{3})*)(?:(?
 class Row(NamedTuple):
     number: int  # from 1, as an editor shows it
     cells: list[str]  # trimmed, and without the empty ones at the end
+    width: float  # how many cells were written; a sheet's rows have no end
 
     def cell(self, column: int | None) -> str:
         return self.cells[column] if column is not None and column < len(self.cells) else ""
@@ -57,7 +59,7 @@ class Table:
             while cells and not cells[-1]:
                 cells.pop()
             if cells:
-                self.rows.append(Row(number, cells))
+                self.rows.append(Row(number, cells, len(raw) if delimiter else math.inf))
         if not self.rows:
             raise InputError("it is empty")
 

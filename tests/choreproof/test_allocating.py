@@ -120,6 +120,14 @@ def test_out_of_time_the_allocation_stands_and_the_share_is_open():
     assert 1 < report.results[1].scope.certified_factor <= Fraction(7 * max(report.agent_costs), sum(row))
 
 
+def test_the_approximation_scheme_respects_the_time_limit():
+    random = Random(5)
+    row = [random.randrange(10**14, 10**15) for _ in range(70)]
+    report = allocate([row] * 20, algorithm="ef1-ptas", epsilon="1e-9", timeout=0.1)
+    assert (verdicts(report), report.allocation) == (["unknown"] * 3, None)
+    assert "time limit" in report.results[0].reason
+
+
 def test_shares_agree_with_brute_force_whether_or_not_time_is_left():
     random, seen = Random(6), set()
     for _ in range(150):

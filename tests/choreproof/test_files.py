@@ -209,8 +209,9 @@ REFUSED = [
     (CAT.replace(",{1,3,4}", ""), "2 groups for 3 categories"),
     (CAT.replace("{1,3,4}", "{1,3"), "expected a group"),
     (CAT[: CAT.rindex("1: {}")], "cut short"),
-    (BIDS + "P,1,yes\np,1,no", "row 3: 'p' has a second, different bid"),
+    (BIDS + "P,1,yes\np,1,no", "row 3: 'P' has a second, different bid"),
     (BIDS + "P,,yes", "row 2, column 2: the paper is empty"),
+    (BIDS + "P,1,yes\nP,2", "row 3, column 3 is missing"),
     (BIDS + "P,1,eager", "say with --free"),
     (BIDS + "P,A, B,yes", "row 2 has 4 cells"),
 ]
@@ -238,11 +239,12 @@ def test_files_that_cannot_be_opened(tmp_path, monkeypatch):
         ("Nr,a\n1,5\n2,5\n3,5", "column 1 was read as costs"),
         (BIDS + "P,1,yes\nP,2,yess", "'yess'"),
         (BIDS + "P,1,yes\nP,#N/A,yes", "'#N/A'"),
+        ("email,paper,conflict,preference\np@a,1,,5\np@a,2", "the first is row 3"),
         (BIDS + "P,1,no", "no bid counts"),
         ("email,name,paper,bid\np@a,P,1,yes\np@b,P,1,no", "several ids"),
         (workbook([["1"]], [["2"]]), "2 sheets"),
     ],
-    ids=range(7),
+    ids=range(8),
 )
 def test_a_doubtful_reading_is_noted(saved, text, doubt):
     load_instance(saved(text), notes=(notes := []))
