@@ -51,7 +51,7 @@ class ExistenceSearch:
             self._control(wanted)
             return None
         example = self._refute(wanted, size[0], case, self.solver)
-        return example and {wanted: example}
+        return {wanted: example} if example else None
 
     def _control(self, wanted: Conjunction) -> None:
         """In every class, two agents may both pay for a single item, and then one envies the other."""

@@ -69,10 +69,9 @@ class Counts:
                 if (allowed := times(claim.factor, max(map(total, costs)))) != INF:
                     yield f"(<= {self._paid} {floor(least + allowed)})"
             case "po":
-                free = {t for t in self._types if any(row[t] == 0 for row in costs)}
-                yield from (
-                    f"(= {k} 0)" for i in self.agents for t, k in self._takes[i].items() if t in free and costs[i][t]
-                )
+                for t, takers in self._takers.items():
+                    if any(row[t] == 0 for row in costs):
+                        yield from (f"(= {self._takes[i][t]} 0)" for i in takers if costs[i][t])
             case _:
                 raise NotImplementedError(claim.kind)
 

@@ -51,6 +51,6 @@ def _fails(wanted: Conjunction, members: Family, case: Case, allocation: Allocat
 
 def _above_zero(form: Linear) -> str:
     """Implied by `form > 0`. Of f and −f, one is allowed to be 0, so that the solver sees one atom and its negation."""
-    if next(filter(None, form.terms), 0) >= 0:
+    if next((term for term in form.terms if term), 0) >= 0:
         return Inequality(form).text
     return f"(not {Inequality(-form).text})"

@@ -1,0 +1,117 @@
+"""`choreproof exists`: additive EFX beside one plain formula, and two published instances."""
+
+import argparse
+import json
+import sys
+import tempfile
+from collections.abc import Iterator
+from itertools import pairwise, permutations, product
+from pathlib import Path
+
+from benchmarks.measure import CHOREPROOF, Measured, measure, print_table
+
+# He and Tao (arXiv:2606.08872), as given in Zhang's artifact for arXiv:2609.10585.
+NO_EFX = [[20] * 3 + [1] * 5 + [7] * 5] * 2 + [[20] * 3 + [7] * 5 + [1] * 5] * 2
+# After Feige, Sapir and Tauber (arXiv:2104.04977).
+NO_MMS = [
+    [6, 15, 22, 26, 10, 7, 12, 19, 12],
+    [6, 15, 23, 26, 10, 8, 11, 18, 12],
+    [6, 16, 22, 27, 10, 7, 11, 18, 12],
+]
+
+_AGENTS = 3
+_MINUTE = 60
+_VERDICTS = {0: "proved", 1: "refuted", 3: "unknown"}
+
+
+def baseline_formula(n: int, m: int) -> str:
+    """One clause per allocation, rows that sum to 1, and sorted columns, after Zhang (arXiv:2609.10585)."""
+    costs = [[f"c_{i}_{e}" for e in range(m)] for i in range(n)]
+
+    def cost(i: int, bundle: list[int]) -> str:
+        return f"(+ 0.0 {' '.join(costs[i][e] for e in bundle)})" if bundle else "0.0"
+
+    facts = [f"(>= {name} 0.0)" for row in costs for name in row]
+    facts += [f"(= {cost(i, list(range(m)))} 1.0)" for i in range(n)]
+    facts += [f"(<= {left} {right})" for left, right in pairwise(costs[0])]
+    for owners in product(range(n), repeat=m):
+        bundles = [[e for e in range(m) if owners[e] == i] for i in range(n)]
+        envies = (
+            f"(> {cost(i, [f for f in bundles[i] if f != e])} {cost(i, bundles[j])})"
+            for i, j in permutations(range(n), 2)
+            for e in bundles[i]
+        )
+        facts.append(f"(or {' '.join(envies)})")
+    declarations = [f"(declare-const {name} Real)" for row in costs for name in row]
+    return "\n".join([*declarations, *(f"(assert {fact})" for fact in facts)])
+
+
+def _solve_baseline(m: int) -> int:
+    """The exit status that choreproof would give."""
+    import z3
+
+    solver = z3.SolverFor("QF_LRA")
+    solver.from_string(baseline_formula(_AGENTS, m))
+    return {"unsat": 0, "sat": 1}.get(str(solver.check()), 3)
+
+
+def _commands(m: int) -> dict[str, list[str]]:
+    return {
+        "choreproof": [*CHOREPROOF, "exists", "--claim", "efx", "--costs", "additive", f"-n{_AGENTS}", f"-m{m}"],
+        "baseline": [sys.executable, "-m", "benchmarks.existence", "--baseline", str(m)],
+    }
+
+
+def _proved(measured: Measured) -> bool:
+    return measured.finished and measured.status == 0
+
+
+def _cells(measured: Measured) -> list[str]:
+    verdict = _VERDICTS.get(measured.status, "failed") if measured.finished else "stopped"
+    return [verdict, f"{measured.seconds:.2f}", f"{measured.peak_mb:.0f}"]
+
+
+def _side_by_side(m: int, limit: float) -> list[str]:
+    ours, theirs = (measure(command, limit) for command in _commands(m).values())
+    comparable = _proved(ours) and (_proved(theirs) or not theirs.finished)
+    ratio = f"{'' if theirs.finished else 'over '}{theirs.seconds / ours.seconds:.1f}" if comparable else "none"
+    return [f"{_AGENTS} × {m}", *_cells(ours), *_cells(theirs), ratio]
+
+
+def _published(limit: float) -> Iterator[list[str]]:
+    with tempfile.TemporaryDirectory() as folder:
+        file = Path(folder, "instance.json")
+        for costs, claim in ((NO_EFX, "efx"), (NO_MMS, "mms"), (NO_MMS, "mms:44/43")):
+            file.write_text(json.dumps({"costs": costs}))
+            measured = measure([*CHOREPROOF, "exists", str(file), "--claim", claim], limit)
+            yield [f"{len(costs)} × {len(costs[0])}", claim, *_cells(measured)]
+
+
+def _largest(who: str) -> str:
+    m = _AGENTS
+    while _proved(measure(_commands(m + 1)[who], _MINUTE)):
+        m += 1
+    return f"{_AGENTS} × {m}" if m > _AGENTS else "none"
+
+
+def main(argv: list[str] | None = None) -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--long", action="store_true", help="add 3 × 7, where the baseline takes many minutes")
+    parser.add_argument("--largest", action="store_true", help=f"find the largest size finished in {_MINUTE} s")
+    parser.add_argument("--limit", type=float, default=1800, help="seconds for each run")
+    parser.add_argument("--baseline", type=int, metavar="M", help="only solve the baseline, with M items")
+    options = parser.parse_args(argv)
+    if options.baseline is not None:
+        sys.exit(_solve_baseline(options.baseline))
+    print_table(
+        ["Additive efx", "choreproof", "s", "MB", "Baseline", "s", "MB", "Times faster"],
+        (_side_by_side(m, options.limit) for m in ((6, 7) if options.long else (6,))),
+    )
+    print_table(["Published instance", "Claim", "Verdict", "s", "MB"], _published(options.limit))
+    if options.largest:
+        rows = ([who, _largest(who)] for who in ("choreproof", "baseline"))
+        print_table(["Additive efx", f"Largest size in {_MINUTE} s"], rows)
+
+
+if __name__ == "__main__":
+    main()
