@@ -48,11 +48,9 @@ class Guard:
             results |= zip(rest, search(rest))
         report = Report(tuple(results[claim] for claim in claims), target=target)
         if self.folder is not None:
-            from choreproof.reports.text import scope_text
+            from choreproof.reports.wording import result_scope
 
-            self.summary.extend(
-                f"{r.verdict:8}{target.name}  {r.claim}  ({scope_text(r.scope)})" for r in report.results
-            )
+            self.summary.extend(f"{r.verdict:8}{target.name}  {r.claim}  ({result_scope(r)})" for r in report.results)
         return report
 
     def save(self, target: Target, example: Counterexample) -> str | None:

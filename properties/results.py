@@ -62,7 +62,7 @@ class Witness:
 
 def _bundles_in_words(bundles: Allocation, instance: Instance) -> str:
     if len(bundles) + instance.m > 30:
-        return "(listed in the JSON)"
+        return "in the JSON output"
     return " ".join("{" + ", ".join(map(instance.item_name, bundle)) + "}" for bundle in bundles)
 
 

@@ -30,7 +30,7 @@ def split_items(costs: Costs) -> tuple[list[Cost], Bundle, Bundle]:
     free: list[int] = []
     for e, column in enumerate(zip(*costs)):
         paid = [cost for cost in column if cost]
-        if paid and (paid[0] < 0 or paid.count(paid[0]) < len(paid) or float in map(type, paid)):
+        if paid and (paid[0] < 0 or paid.count(paid[0]) < len(paid) or isinstance(sum(paid), float)):
             raise NotRestrictedError(e)
         c.append(paid[0] if paid else 0)
         (costly if len(paid) == len(costs) else free).append(e)

@@ -37,11 +37,7 @@ def find_model(query: Query, names: Sequence[str]) -> Model | None:
     import z3
 
     solver = _loaded(query, z3.Context())
-    if not _decide(solver):
-        return None
-    model = solver.model()
-    values = {declaration.name(): model[declaration] for declaration in model.decls()}
-    return {name: _plain(values.get(name)) for name in names}
+    return _model(solver, names) if _decide(solver) else None
 
 
 def small_model(query: Query, variables: Sequence[str], others: Sequence[str] = ()) -> Model | None:
@@ -57,20 +53,24 @@ def small_model(query: Query, variables: Sequence[str], others: Sequence[str] = 
     reals = [z3.Real(name, solver.ctx) for name in variables]
     solver.add([real == z3.ToReal(z3.Int(f"whole!{real}", solver.ctx)) for real in reals])
     best, low, high = anything, -1, None
-    # Double the bound on their sum until it is met, then halve the gap.
-    while (high is None and low < 2**40) or (high is not None and high - low > 1):
-        bound = 2 * low + 6 if high is None else (low + high) // 2
-        answer = solver.check(z3.Sum(reals) <= bound)
-        if answer == z3.unknown:
-            break
-        if answer == z3.unsat:
+    # Double the bound on their sum until it is met, then halve the gap. Past the first few, ask for any integers.
+    while high is None or high - low > 1:
+        bound = (low + high) // 2 if high is not None else 2 * low + 6 if low < 1000 else None
+        answer = solver.check() if bound is None else solver.check(z3.Sum(reals) <= bound)
+        if answer == z3.sat:
+            best = _model(solver, names)
+            high = int(sum(best[name] for name in variables))
+        elif answer == z3.unsat and bound is not None:
             low = bound
-            continue
-        model = solver.model()
-        values = {declaration.name(): model[declaration] for declaration in model.decls()}
-        best = {name: _plain(values.get(name)) for name in names}
-        high = int(sum(best[name] for name in variables))
+        else:
+            break
     return best
+
+
+def _model(solver: Any, names: Sequence[str]) -> Model:
+    model = solver.model()
+    values = {declaration.name(): model[declaration] for declaration in model.decls()}
+    return {name: _plain(values.get(name)) for name in names}
 
 
 def _loaded(query: Query, context: Any = None) -> Any:

@@ -54,18 +54,14 @@ class Evidence:
     def induction(self, key: str) -> Result:
         return self._once("induction", lambda: prove_for_all_sizes(self.run))[key]
 
-    def efx_part(self, row: str) -> Result:
-        """It holds at every size, but must not read as if the whole row did."""
-        result = self.induction(f"{row}:efx")
-        return replace(result, engine="induction, EFX only", scope=replace(result.scope, all_sizes=False))
-
     def fact(self, name: str) -> Result:
         return prove_fact(name, (TABLES | remarks(*self.depth.remarks))[name], self.run)
 
     def model(self, algorithm: str, claim: str, n: int | None = None) -> Result:
         sizes = Sizes(_RESTRICTED, n or self.depth.model[0], self.depth.model[1], edge=True)
         key = (algorithm, claim, sizes.n)
-        return self._once(key, lambda: prove_model(Target(algorithm), [parse_claim(claim)], sizes, self.run))[0]
+        [result] = self._once(key, lambda: prove_model(Target(algorithm), [parse_claim(claim)], sizes, self.run))
+        return _about(algorithm, result)
 
     def grahams_bound(self) -> Result:
         """The bound depends on n, so each n is a question of its own. The largest that is reached speaks for all."""
@@ -80,7 +76,7 @@ class Evidence:
         target, sizes = Target(algorithm), Sizes(_RESTRICTED, *self.depth.code, edge=True)
         claims = parse_claims([*target.default_claims, "gap:1/2"])
         results = self._once(algorithm, lambda: prove_code(target, claims, sizes, self.run, symmetric=True))
-        return results[claims.index(parse_claim(claim))]
+        return _about(algorithm, results[claims.index(parse_claim(claim))])
 
     def scheme_as_printed(self) -> Result:
         target, sizes = Target("ef1-ptas", Fraction(1, 10)), Sizes(_RESTRICTED, 2, 2)
@@ -121,9 +117,13 @@ class Evidence:
         return found
 
     def _conformance(self) -> Result:
-        return check_conformance(self.depth.loops // 4, _SEED)
+        return replace(check_conformance(self.depth.loops // 4, _SEED), engine="conformance")
 
     def _once(self, key: object, compute: Callable[[], Found]) -> Found:
         if key not in self._done:
             self._done[key] = compute()
         return cast(Found, self._done[key])
+
+
+def _about(algorithm: str, result: Result) -> Result:
+    return replace(result, claim=f"{result.claim} of {algorithm}")

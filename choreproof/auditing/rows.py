@@ -59,16 +59,9 @@ ROWS = (
     Row(
         "lemma-3.6",
         "Algorithm 2's partition is EFX, and meets Graham's bound of 4/3 − 1/(3n).",
-        lambda found: [[found.efx_part("lemma-3.6")], [found.grahams_bound()]],
+        lambda found: [[found.induction("lemma-3.6"), found.grahams_bound()]],
     ),
-    Row(
-        "theorem-3.7",
-        "Algorithm 2 returns EFX and 4/3-MMS allocations.",
-        lambda found: [
-            [found.efx_part("theorem-3.7"), *_searched(found, "efx-lpt", "efx")],
-            _searched(found, "efx-lpt", "mms:4/3"),
-        ],
-    ),
+    _theorem("theorem-3.7", "Algorithm 2 returns EFX and 4/3-MMS allocations.", ["efx-lpt"], ["efx", "mms:4/3"]),
     _theorem("theorem-3.8", "Algorithm 3 returns EF1, MMS and PO allocations.", ["ef1-mms-po"], ["ef1", "mms", "po"]),
     Row(
         "corollary-3.9-as-printed",

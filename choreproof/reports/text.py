@@ -23,7 +23,6 @@ from choreproof.reports.wording import (
     result_scope,
     surprise,
 )
-from choreproof.reports.wording import scope_text as scope_text
 
 _MOST_AGENTS, _MOST_ITEMS = 12, 30
 _NARROWEST = 50

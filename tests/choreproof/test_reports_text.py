@@ -11,7 +11,8 @@ from choreproof.properties.numbers import INF
 from choreproof.properties.results import Counterexample, Result, Scope, Verdict, Witness
 from choreproof.reports.excerpts import excerpt
 from choreproof.reports.names import printable
-from choreproof.reports.text import as_text, result_text, scope_text
+from choreproof.reports.text import as_text, result_text
+from choreproof.reports.wording import scope_text
 from tests.choreproof import sample_reports as samples
 
 REFUTATION = """\

@@ -1,0 +1,36 @@
+"""Code that we did not write. Skipped unless fairpyx and prtpy are installed."""
+
+from importlib.util import find_spec
+from pathlib import Path
+
+import pytest
+
+from choreproof import fuzz, prove, replay
+
+TARGETS = Path(__file__).parents[2] / "examples" / "third_party.py"
+
+needs_prtpy = pytest.mark.skipif(not find_spec("prtpy"), reason="prtpy is not installed")
+
+
+@pytest.mark.skipif(not find_spec("fairpyx"), reason="fairpyx is not installed")
+def test_round_robin_is_ef1_and_not_efx():
+    report = prove(f"{TARGETS}:fairpyx_round_robin", ["ef1", "efx"], costs="additive", n=3, m=3)
+    assert [result.verdict for result in report.results] == ["proved", "refuted"]
+
+
+@needs_prtpy
+def test_floats_are_never_proved():
+    [result] = prove(f"{TARGETS}:prtpy_greedy", "cost:1", costs="identical", n=2, m=2).results
+    assert result.verdict == "unknown"
+    assert "prtpy" in result.reason
+
+
+@needs_prtpy
+@pytest.mark.parametrize(
+    ("name", "costs", "sentence"),
+    [("complete_greedy", [[1, 0]] * 2, "The target raised"), ("multifit", [[2, 1, 1]] * 3, "2 bundles for 3 agents")],
+)
+def test_fuzzing_finds_prtpys_faults(name, costs, sentence):
+    target = f"{TARGETS}:prtpy_{name}"
+    assert sentence in replay(target, "cost:1", costs).counterexample.sentence
+    assert fuzz(target, "cost:1", costs="identical").verdict == "refuted"
