@@ -16,10 +16,14 @@ class Index:
 
 @pytest.mark.parametrize(
     "returned",
-    [[[1, 0], [2]], ((0, 1), (2,)), {1: {2}, 0: {0, 1}}, [range(2), iter([2])], [[0, 1], [Index()]]],
+    [[[1, 0], [2]], ((0, 1), (2,)), {1: {2}, 0: {0, 1}}, [range(2), {2: 0}.keys()], [[0, 1], [Index()]]],
 )
 def test_complete_allocations(returned):
     assert as_allocation(returned, COSTS) == ((0, 1), (2,))
+
+
+def test_a_bundle_is_read_only_once():
+    assert as_allocation([iter([1, 0]), iter([2])], COSTS) == ((0, 1), (2,))
 
 
 @pytest.mark.parametrize(
@@ -40,7 +44,8 @@ def test_complete_allocations(returned):
         ([[0, 1], [1, 2]], "The allocation gives out e2 twice."),
         ([[0], [2]], "Nobody receives e2."),
         ([[0, 2], [1]], "Agent 1 receives e3, which is infinite to her."),
-        ([[0, "x" * 80], [2]], f"Expected an allocation, but got '{'x' * 56}... in place of an item's index."),
+        ([[0, "x" * 58], [2]], f"Expected an allocation, but got '{'x' * 58}' in place of an item's index."),
+        ([[0, "x" * 59], [2]], f"Expected an allocation, but got '{'x' * 56}... in place of an item's index."),
     ],
 )
 def test_anything_else_has_a_witness(returned, sentence):
@@ -49,4 +54,5 @@ def test_anything_else_has_a_witness(returned, sentence):
 
 
 def test_every_allocation():
+    assert sorted(every_allocation([[1, None], [1, 1]])) == [((), (0, 1)), ((0,), (1,))]
     assert sorted(every_allocation(COSTS)) == sorted(twins.allocations(COSTS))

@@ -1,6 +1,9 @@
+import random
 import time
 from fractions import Fraction
+from functools import cache
 from math import inf
+from types import SimpleNamespace
 
 import pytest
 
@@ -15,31 +18,41 @@ def violation(claim, costs, allocation, deadline=None):
     return parse_claim(claim).violation(costs, allocation, deadline)
 
 
+# The twins' answers are cached because mutation testing runs each test hundreds of times.
+@cache
+def instances(seed, count):
+    return [(tuple(map(tuple, costs)), allocation) for costs, allocation in twins.mixed_instances(seed, count)]
+
+
+holds, allocations, twin_share = map(cache, (twins.holds, twins.allocations, twins.share))
+
+
 @pytest.mark.parametrize("claim", twins.CLAIMS)
 def test_checker_agrees_with_its_twin(claim):
     verdicts = set()
-    for costs, allocation in twins.mixed_instances(seed=1, count=300):
-        expected = twins.holds(claim, costs, allocation)
+    for costs, allocation in instances(seed=1, count=300):
+        expected = holds(claim, costs, allocation)
         assert (violation(claim, costs, allocation) is None) == expected, (costs, allocation)
         verdicts.add(expected)
     assert verdicts == {True, False}
 
 
 def test_po_agrees_with_its_twin_on_every_allocation():
-    for costs, _ in twins.mixed_instances(seed=2, count=40):
-        for allocation in twins.allocations(costs)[:40]:
+    for costs, _ in instances(seed=2, count=40):
+        for allocation in allocations(costs)[:40]:
             witness = violation("po", costs, allocation)
-            assert (witness is None) == twins.holds("po", costs, allocation), (costs, allocation)
+            assert (witness is None) == holds("po", costs, allocation), (costs, allocation)
             if witness:
                 before, after = (list(map(twins.cost, costs, x)) for x in (allocation, witness.bundles))
-                assert witness.bundles in twins.allocations(costs)
+                assert witness.bundles in allocations(costs)
                 assert all(new <= old for new, old in zip(after, before))
                 assert after[witness.agent] < before[witness.agent]
 
 
 def test_share_agrees_with_its_twin():
-    for costs, _ in twins.mixed_instances(seed=3, count=100):
-        assert checkers.share(costs[0], len(costs)) == twins.share(costs[0], len(costs))
+    for costs, _ in instances(seed=3, count=100):
+        lower, upper = checkers.share_bounds(costs[0], len(costs))
+        assert lower <= checkers.share(costs[0], len(costs)) == twin_share(costs[0], len(costs)) <= upper
 
 
 @pytest.mark.parametrize(
@@ -125,11 +138,11 @@ def test_the_instance_without_an_efx_allocation():
         return [(items[:a], items[a:b], items[b:c], items[c:]) for a, b, c in cuts]
 
     kinds = [splits(tuple(items)) for items in (range(3), range(3, 8), range(8, 13))]
-    allocations = [
+    candidates = [
         tuple(map(lambda *parts: sum(parts, ()), x, y, z)) for x in kinds[0] for y in kinds[1] for z in kinds[2]
     ]
-    assert len(allocations) == 20 * 56 * 56
-    assert all(violation("efx", costs, allocation) for allocation in allocations)
+    assert len(candidates) == 20 * 56 * 56
+    assert all(violation("efx", costs, allocation) for allocation in candidates)
 
 
 def test_huge_costs_beside_infinite_ones():
@@ -149,12 +162,53 @@ def test_po_on_restricted_costs_needs_no_search():
     assert violation("po", costs, ((0,), (1, 2)), time.monotonic() - 1) is None
 
 
-def test_an_unfinished_share_gives_the_factor_that_is_certain(monkeypatch):
-    def give_up(sizes, n, *, deadline, goal):
-        assert deadline == 5
-        return checkers.makespan.Schedule(((0, 2, 4), (1, 3)), 7, 6)
+@pytest.mark.parametrize("unit", [1, Fraction(1, 7)])
+@pytest.mark.parametrize("deadline", [None, 10**12])
+def test_mms_is_sharp_where_shares_need_a_search(unit, deadline):
+    rng, allocation = random.Random(4), ((0, 1, 2, 3), (4, 5, 6))
+    for _ in range(12):
+        costs = [tuple(rng.randint(10, 30) * unit for _ in range(7)) for _ in range(2)]
+        for held in (allocation, ((0,), (1, 2, 3, 4, 5, 6))):
+            worst = max(Fraction(twins.cost(row, own)) / twin_share(row, 2) for row, own in zip(costs, held))
+            assert violation(f"mms:{worst}", costs, held, deadline) is None
+            assert violation(f"mms:{worst - Fraction(1, 10**6)}", costs, held, deadline)
 
+
+@pytest.fixture
+def searches(monkeypatch):
+    """A clock that starts at 100, and a solver that uses all its time and learns nothing. Notes each request."""
+    clock, asked = [100], []
+
+    def give_up(sizes, n, *, deadline, goal):
+        asked.append((sizes[0], deadline, goal))
+        clock[0] = deadline
+        return checkers.makespan.Schedule((tuple(range(len(sizes))),) + ((),) * (n - 1), sum(sizes), 0)
+
+    monkeypatch.setattr(checkers, "time", SimpleNamespace(monotonic=lambda: clock[0]))
     monkeypatch.setattr(checkers.makespan, "solve", give_up)
-    with pytest.raises(Undecided, match="mms:7/6 is certified") as raised:
-        violation("mms", [[3, 3, 2, 2, 2]] * 2, ((0, 2, 4), (1, 3)), 5)
+    return asked
+
+
+@pytest.mark.parametrize("deadline", [99, 100, 200])
+def test_an_unfinished_share_gives_the_factor_that_is_certain(searches, deadline):
+    with pytest.raises(Undecided, match=r"^the time limit came before every share .* mms:7/6 is certified$") as raised:
+        violation("mms", [[3, 3, 2, 2, 2]] * 2, ((0, 2, 4), (1, 3)), deadline)
     assert raised.value.certified_factor == Fraction(7, 6)
+
+
+def test_the_time_is_shared_out_after_a_round_without_search(searches):
+    """First for the least costs of both agents, then for each. A goal is the largest share that would refute."""
+    with pytest.raises(Undecided):
+        violation("mms", [[5, 1, 1, 1], [3, 3, 4, 4]], ((0, 1), (2, 3)), 180)
+    assert searches == [(3, 100, 7), (5, 100, 5), (3, 100, 7), (3, 140, 7), (5, 160, 5), (3, 180, 7)]
+
+
+def test_one_open_share_is_searched_for_once_a_round(searches):
+    with pytest.raises(Undecided):
+        violation("mms", [[3, 3, 2, 2, 2]] * 2, ((0, 2, 4), (1, 3)), 180)
+    assert searches == [(3, 100, 6), (3, 180, 6)]
+
+
+def test_share_bounds_allow_no_time_for_a_search(searches):
+    checkers.share_bounds([3, 3, 2, 2, 2], 2)
+    assert searches == [(3, 100, None)]

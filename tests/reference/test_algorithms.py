@@ -1,5 +1,7 @@
+import pickle
 import random
 from fractions import Fraction
+from functools import cache
 from itertools import islice, permutations
 from math import inf
 
@@ -8,8 +10,13 @@ import pytest
 from choreproof import reference
 from choreproof.properties.replay import every_attempt
 from choreproof.properties.targets import BUILT_INS, Target
-from choreproof.reference.steps import Give, Modify, NextAgent, NextItem, Place
+from choreproof.reference.steps import Give, Modify, Move, NextAgent, NextItem, Place
 from tests import twins
+
+
+@cache  # mutation testing runs each test hundreds of times
+def is_fair(claims, costs, allocation):
+    return allocation in twins.allocations(costs) and all(twins.holds(claim, costs, allocation) for claim in claims)
 
 
 def outcomes(name, costs):
@@ -22,8 +29,7 @@ def test_the_claims_hold_by_brute_force(name):
     for _ in range(60):
         costs = twins.restricted(rng, rng.randint(1, 3), rng.randint(0, 5))
         for allocation in {done.outcome for done in islice(every_attempt(target, costs), 30)}:
-            assert allocation in twins.allocations(costs)
-            assert all(twins.holds(claim, costs, allocation) for claim in target.default_claims), costs
+            assert is_fair(target.default_claims, tuple(map(tuple, costs)), allocation), costs
 
 
 @pytest.mark.parametrize("name", BUILT_INS)
@@ -82,6 +88,17 @@ def test_a_supplied_partition_is_balanced(algorithm, expected):
     assert sorted(algorithm([[4, 2, 1]] * 2, partitioner=lambda c, items, n, choose: (items, ()))) == expected
 
 
+@pytest.mark.parametrize("algorithm", [reference.efx_mms, reference.ef1_mms_po])
+def test_every_tied_move_is_offered(algorithm):
+    offered = []
+    algorithm(
+        [[1, 1]] * 2,
+        partitioner=lambda c, items, n, choose: (items, ()),
+        choose=lambda options: offered.append(list(options)) or options[0],
+    )
+    assert offered[0] == [Move(0, 0, 1), Move(1, 0, 1)]
+
+
 @pytest.mark.parametrize(
     ("move", "expected"), [(reference.efx_move, ((0, 1), (3, 2))), (reference.ef1_move, ((1, 2), (3, 0)))]
 )
@@ -95,6 +112,7 @@ def test_costs_that_are_not_restricted_are_refused_by_item(column):
     with pytest.raises(reference.NotRestrictedError, match=r"^costs are not restricted: item e2 ") as raised:
         reference.efx_mms([[1, cost] for cost in column])
     assert raised.value.item == 1
+    assert pickle.loads(pickle.dumps(raised.value)).args == (1,)  # as it leaves a worker
 
 
 @pytest.mark.parametrize("costs", [[], [[1], [1, 1]]])

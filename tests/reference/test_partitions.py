@@ -1,5 +1,7 @@
 import random
 from fractions import Fraction
+from functools import cache
+from unittest.mock import Mock
 
 import pytest
 
@@ -7,13 +9,24 @@ from choreproof import reference
 from choreproof.properties.checkers import share
 from choreproof.properties.replay import every_attempt
 from choreproof.properties.targets import Target
+from choreproof.reference import ptas
 from choreproof.reference.ptas import ptas_partition
+from choreproof.reference.steps import Place
 from tests import twins
 
 
 def largest(row, bundles):
     assert sorted(e for bundle in bundles for e in bundle) == list(range(len(row)))
     return max(twins.cost(row, bundle) for bundle in bundles)
+
+
+@cache  # mutation testing runs each test hundreds of times
+def optimal_partitions(row, n):
+    least = twins.share(row, n)
+    return sorted({tuple(sorted(x)) for x in twins.partitions(n, len(row)) if largest(row, x) == least})
+
+
+known_share = cache(share)
 
 
 def test_choose_reaches_exactly_the_optimal_partitions():
@@ -23,10 +36,8 @@ def test_choose_reaches_exactly_the_optimal_partitions():
     rng = random.Random(1)
     for _ in range(80):
         n, row = rng.randint(1, 3), [rng.randint(1, 6) for _ in range(rng.randint(0, 6))]
-        least = twins.share(row, n)
-        optimal = {tuple(sorted(x)) for x in twins.partitions(n, len(row)) if largest(row, x) == least}
         reached = [tuple(sorted(done.outcome)) for done in every_attempt(Target(partition), [row] * n)]
-        assert sorted(reached) == sorted(optimal)
+        assert sorted(reached) == optimal_partitions(tuple(row), n)
 
 
 @pytest.mark.parametrize("sizes", [range(1, 10**9), range(1, 100), range(1000, 1020), (3, 5), (1,)])
@@ -48,13 +59,52 @@ def test_the_scheme_keeps_its_bound(epsilon):
         ]
         bundles = ptas_partition(row, tuple(range(len(row))), n, epsilon=epsilon)
         assert len(bundles) == n
-        assert largest(row, bundles) <= (1 + epsilon) * share(row, n)
+        assert largest(row, bundles) <= (1 + epsilon) * known_share(tuple(row), n)
 
 
 @pytest.mark.parametrize("n", [2, 5, 12])
 def test_the_scheme_beats_longest_first_on_grahams_family(n):
     row = [size for size in range(2 * n - 1, n - 1, -1) for _ in range(2)] + [n]
     assert largest(row, reference.ef1_ptas([row] * n, epsilon=Fraction(1, 10))) <= Fraction(11, 10) * 3 * n
+
+
+def test_a_target_is_refused_only_if_the_share_is_above_it():
+    """With a target of 9 and δ = 1/3 nothing is rounded, bundles fill exactly, and 3 is the dearest small item."""
+    rng = random.Random(4)
+    for _ in range(60):
+        n = rng.randint(2, 3)
+        row = sorted((rng.randint(3, 6) for _ in range(2 * n)), reverse=True)
+        if sum(row) <= 9 * n:
+            bundles = ptas._pack(row, tuple(range(2 * n)), n, Fraction(9), Fraction(1, 3), min)
+            assert known_share(tuple(row), n) > 9 if bundles is None else largest(row, bundles) <= 12
+    assert ptas._pack([5, 5, 5], (0, 1, 2), 2, Fraction(9), Fraction(1, 3), min) is None
+
+
+def test_rounding_leaves_a_number_of_sizes_that_depends_on_epsilon_alone(monkeypatch):
+    """This, and a δ small enough to end the bisection, make the time polynomial."""
+    for name in ("_pack", "_plan"):
+        monkeypatch.setattr(ptas, name, Mock(wraps=getattr(ptas, name)))
+    epsilon = Fraction(1, 10)
+    ptas_partition([3001, 3000, 2002, 2001, 2000], tuple(range(5)), 2, epsilon=epsilon)
+    delta = ptas._pack.call_args.args[4]
+    sizes, stock, _, capacity = ptas._plan.call_args.args
+    assert (1 + delta) ** 2 <= 1 + epsilon
+    assert len(stock) < sum(stock)
+    assert all(size in range(capacity + 1) for size in sizes) and capacity <= 1 / delta**2
+
+
+def test_longest_first_is_kept_when_counting_shows_it_best(monkeypatch):
+    """Symbolic costs cannot be rounded, so a proof of the code reaches only as far as this does."""
+    monkeypatch.delattr(ptas, "_pack")
+    assert largest([1] * 3, ptas_partition([1] * 3, (0, 1, 2), 2, epsilon=Fraction(1, 10))) == 2
+
+
+def test_the_scheme_offers_each_placement_to_choose():
+    row, steps = [300, 300, 200, 200, 200, 1], []
+    ptas_partition(
+        row, tuple(range(6)), 2, lambda options: steps.append(options[0]) or options[0], epsilon=Fraction(1, 10)
+    )
+    assert [step.item for step in steps if type(step) is Place] == [0, 1, 2, 3, 4, 5, 5]
 
 
 @pytest.mark.parametrize("epsilon", [0, -1, 0.1])
