@@ -54,6 +54,10 @@ class Counts:
         """Exact for all but PO, of which this is only a part: `not_beaten_by` adds the rest as it is needed."""
         costs, n, least = self.costs, len(self.costs), optimal_cost(self.costs)
         finite = [i for i in self.agents if INF not in costs[i]]
+        if claim.kind in ("ef", "prop", "mms") and finite and len(set(map(tuple, costs))) == 1:
+            # True of every allocation among identical agents, and far quicker to compute than for z3 to find.
+            common_share = share(costs[0], n)
+            yield any_of(f"(>= pays_{i} {common_share})" for i in self.agents)
         match claim.kind:
             case "ef" | "ef1" | "efx":
                 for i in self.agents:

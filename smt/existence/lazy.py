@@ -6,9 +6,9 @@ This ends when no costs are left, or with costs that have no answer.
 
 from collections.abc import Callable, Iterator
 from fractions import Fraction
-from itertools import chain, islice
+from itertools import chain, islice, product
 
-from choreproof.properties.allocations import every_allocation
+from choreproof.properties.allocations import from_owners
 from choreproof.properties.errors import Undecided
 from choreproof.properties.numbers import Allocation, Exact, Matrix, whole_numbers
 from choreproof.smt.existence.conjunctions import Conjunction
@@ -17,6 +17,7 @@ from choreproof.smt.existence.incremental import GrowingQuery
 from choreproof.smt.families import Family
 from choreproof.smt.smtlib import declare
 from choreproof.smt.solver import Solver, small_model
+from choreproof.smt.violations import Forms
 
 _MOST_TO_SORT = 100_000
 
@@ -27,16 +28,12 @@ def failing_instance(wanted: Conjunction, members: Family, name: str, solver: So
     query = GrowingQuery(declare(failures.space.names), "QF_LRA", names)
     query.add([*(premise.text for premise in members.premises), *failures.definitions()])
     added: set[Allocation] = set()
-    even_first = sorted(islice(every_allocation(members.costs), _MOST_TO_SORT), key=_unevenness)
-
-    def candidates(costs: Matrix) -> Iterator[Allocation]:
-        rest = islice(every_allocation(costs), _MOST_TO_SORT, None) if len(even_first) == _MOST_TO_SORT else ()
-        return chain(even_first, rest)
+    candidates = _even_first(members.costs)
 
     def unanswered(propose: Callable[[], list[Exact] | None]) -> Matrix | None:
         while (point := propose()) is not None:
             costs = members.at(whole_numbers(point))
-            if (allocation := wanted.first_met(costs, candidates(costs))) is None:
+            if (allocation := wanted.first_met(costs, candidates())) is None:
                 return costs
             if allocation in added:
                 raise Undecided("an error in choreproof: the formula rejects an allocation that the checkers accept")
@@ -55,6 +52,10 @@ def failing_instance(wanted: Conjunction, members: Family, name: str, solver: So
     return None
 
 
-def _unevenness(allocation: Allocation) -> int:
-    """Bundles of equal size are the likeliest to be fair, and stay so over the widest range of costs."""
-    return sum(len(bundle) ** 2 for bundle in allocation)
+def _even_first(costs: Forms) -> Callable[[], Iterator[Allocation]]:
+    """Lists every allocation. Bundles of equal size come first: they are fair over the widest range of costs."""
+    takers = [[i for i, cost in enumerate(column) if cost is not None] for column in zip(*costs)]
+    head = sorted(islice(product(*takers), _MOST_TO_SORT), key=lambda owners: sum(map(owners.count, owners)))
+    return lambda: (
+        from_owners(owners, len(costs)) for owners in chain(head, islice(product(*takers), len(head), None))
+    )

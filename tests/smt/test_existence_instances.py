@@ -90,6 +90,13 @@ def test_many_identical_items_and_agents():
     assert exists("ef", [[1] * 18] * 5).verdict == "refuted"
 
 
+def test_identical_agents_and_distinct_items():
+    row = random.Random(1).sample(range(1, 10**6), 18)
+    row[0] += -sum(row) % 5
+    assert exists("prop", [row] * 5).verdict == "refuted"
+    assert exists("efx mms po", [row] * 5).verdict == "proved"
+
+
 @pytest.mark.parametrize("text", ["efx mms cost:2", "ef1 mms po"])
 def test_a_large_restricted_instance(text):
     rng = random.Random(1)
