@@ -21,7 +21,8 @@ from pathlib import Path
 import pytest
 
 import choreproof
-from benchmarks.measure import print_table
+from benchmarks.measure import CHOREPROOF, print_table
+from choreproof.properties.targets import BUILT_INS
 
 ROOT = Path(__file__).resolve().parent.parent
 MUTATED = ["choreproof/reference/*.py", "choreproof/properties/checkers.py", "choreproof/properties/allocations.py"]
@@ -40,6 +41,7 @@ SETTINGS = {
     ],
     "timeout_constant": 60,  # mutmut's limit is on the wall clock, so it is only the last resort
 }
+SERVES = {"mms": ["efx-mms"], "ptas": ["ef1-ptas"]}
 TIMED_OUT = 36  # the exit status that mutmut reads so
 
 _usual_seconds: dict[str, float] = {}  # mutmut forks each mutant's process from the one that ran the unchanged code
@@ -74,13 +76,14 @@ def copy_project(copy: Path) -> None:
     (copy / "pyproject.toml").write_text(f"[tool.mutmut]\n{settings}", "utf-8")
 
 
-def report() -> None:
-    """Print the survivors and the score of the run in the current folder."""
+def report() -> list[str]:
+    """Print the score of the run in the current folder, and print and return its survivors."""
     from mutmut.mutation.data import SourceFileMutationData
     from mutmut.mutation.diff_apply import get_diff_for_mutant
     from mutmut.stats import status_by_exit_code
 
     counts: dict[str, Counter[str]] = {}
+    survivors = []
     for path in (path for pattern in MUTATED for path in sorted(Path().glob(pattern))):
         results = SourceFileMutationData(path=path)
         results.load()
@@ -90,11 +93,13 @@ def report() -> None:
             status = status_by_exit_code[exit_code]
             counts.setdefault(path.relative_to("choreproof").as_posix(), Counter())[status] += 1
             if status not in ("killed", "timeout"):
+                survivors.append(name)
                 lines = get_diff_for_mutant(name, path=path).splitlines()[2:]
                 print(f"```diff\n# {name}: {status}", *(line for line in lines if line[0] in "+-"), "```\n", sep="\n")
     counts["all"] = sum(counts.values(), Counter())
     header = ["File", "Mutants", "Failed a test", "Timed out", "Survived", "Score"]
     print_table(header, (_row(file, count) for file, count in counts.items()))
+    return survivors
 
 
 def _row(file: str, count: Counter[str]) -> list[object]:
@@ -102,10 +107,32 @@ def _row(file: str, count: Counter[str]) -> list[object]:
     return [file, mutants, count["killed"], count["timeout"], mutants - caught, f"{caught / mutants:.1%}"]
 
 
+def proofs(survivors: list[str]) -> Iterator[list[str]]:
+    """Run the code engine on each survivor in the reference, with each built-in that its file serves."""
+    # The control: under this name mutmut makes every mutated function raise.
+    if _prove("fail", "efx-lpt") != "refuted":
+        sys.exit("the proofs do not see the mutants")
+    for name in survivors:
+        _, package, module, _ = name.split(".")
+        if package == "reference":
+            for target in SERVES.get(module, BUILT_INS):
+                yield [name.removeprefix("choreproof.reference."), target, _prove(name, target)]
+
+
+def _prove(mutant: str, target: str) -> str:
+    # Symbolic costs cannot follow the scheme's rounding.
+    search = ["fuzz", "--examples=1000", "--seed=1"] if target == "ef1-ptas" else ["prove", "-n", "3", "-m", "4"]
+    command = [*CHOREPROOF, *search, target, "--jobs=1", "--json"]
+    environment = os.environ | {"MUTANT_UNDER_TEST": mutant, "PYTHONDONTWRITEBYTECODE": ""}
+    run = subprocess.run(command, cwd="mutants", env=environment, stdout=subprocess.PIPE)
+    return str(json.loads(run.stdout)["verdict"])
+
+
 def main(argv: list[str] | None = None) -> None:
     parser = argparse.ArgumentParser(description="Mutate the reference and the checkers, and print the survivors.")
     parser.add_argument("mutants", nargs="*", help="names or patterns, such as '*.ptas.*' (default: all)")
     parser.add_argument("--jobs", type=int, default=1, help="mutants to test at once (default: 1)")
+    parser.add_argument("--prove", action="store_true", help="also prove the default claims of survivors in reference/")
     arguments = parser.parse_args(argv)
     if arguments.jobs < 1:
         parser.error("--jobs must be at least 1")
@@ -120,7 +147,9 @@ def main(argv: list[str] | None = None) -> None:
         )
         if run.returncode:
             sys.exit("mutmut stopped early, so there is no score")
-        report()
+        survivors = report()
+        if arguments.prove:
+            print_table(["Survivor", "Target", "Verdict"], proofs(survivors))
 
 
 if __name__ == "__main__":

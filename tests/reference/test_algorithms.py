@@ -10,6 +10,7 @@ import pytest
 from choreproof import reference
 from choreproof.properties.replay import every_attempt
 from choreproof.properties.targets import BUILT_INS, Target
+from choreproof.reference.bundles import split_items
 from choreproof.reference.steps import Give, Modify, Move, NextAgent, NextItem, Place
 from tests import twins
 
@@ -21,6 +22,12 @@ def is_fair(claims, costs, allocation):
 
 def outcomes(name, costs):
     return {done.outcome for done in every_attempt(Target(name), costs)}
+
+
+def offers(algorithm, costs, **keywords):
+    offered = []
+    algorithm(costs, choose=lambda options: offered.append(list(options)) or options[0], **keywords)
+    return offered
 
 
 @pytest.mark.parametrize("name", BUILT_INS)
@@ -90,13 +97,20 @@ def test_a_supplied_partition_is_balanced(algorithm, expected):
 
 @pytest.mark.parametrize("algorithm", [reference.efx_mms, reference.ef1_mms_po])
 def test_every_tied_move_is_offered(algorithm):
-    offered = []
-    algorithm(
-        [[1, 1]] * 2,
-        partitioner=lambda c, items, n, choose: (items, ()),
-        choose=lambda options: offered.append(list(options)) or options[0],
-    )
-    assert offered[0] == [Move(0, 0, 1), Move(1, 0, 1)]
+    moves = offers(algorithm, [[1, 1]] * 2, partitioner=lambda c, items, n, choose: (items, ()))[0]
+    assert moves == [Move(0, 0, 1), Move(1, 0, 1)]
+
+
+def test_equal_items_are_offered_in_any_order():
+    assert offers(reference.efx_lpt, [[2, 1, 2]] * 2)[0] == [NextItem(0), NextItem(2)]
+
+
+def test_a_pick_names_the_agent_and_her_free_items():
+    assert offers(reference.ef1_mms_po, [[2, 1, 0], [2, 0, 1]])[-1] == [Modify(1, 1, (1,))]
+
+
+def test_items_are_split_by_whether_everyone_pays():
+    assert split_items([[2, 0, 0], [2, 3, 0]]) == ([2, 3, 0], (0,), (1, 2))
 
 
 @pytest.mark.parametrize(

@@ -40,6 +40,12 @@ def test_choose_reaches_exactly_the_optimal_partitions():
         assert sorted(reached) == optimal_partitions(tuple(row), n)
 
 
+def test_a_dead_end_of_a_partly_filled_bundle_is_not_remembered():
+    """The same items may be left to decide beside another load."""
+    row = [19, 19, 18, 17, 11, 11, 5, 5]
+    assert largest(row, reference.mms_partition(row, tuple(range(8)), 2)) == twins.share(row, 2)
+
+
 @pytest.mark.parametrize("sizes", [range(1, 10**9), range(1, 100), range(1000, 1020), (3, 5), (1,)])
 @pytest.mark.parametrize("n", [3, 6])
 def test_twenty_items(sizes, n):
