@@ -192,6 +192,12 @@ def test_the_number_of_jobs_changes_nothing():
     assert pickle.loads(pickle.dumps(alone)) == alone
 
 
+def test_a_search_can_be_sent_to_another_process():
+    search = ExistenceSearch(CLASSES["graph"], (2, 1), Solver())
+    parcel = (search, list(search.cases((4, 4))), wanted("efx mms"))
+    assert pickle.loads(pickle.dumps(parcel)) == parcel
+
+
 def test_progress_is_saved_for_the_same_claims_only(tmp_path, monkeypatch):
     record = tmp_path / "progress"
     assert exists("efx", "restricted", 2, 3, resume=record).verdict == "proved"
