@@ -135,9 +135,10 @@ def exists(
 
     if edge_sizes or (n, m, costs, run.resume, run.cluster) != (None,) * 5:
         raise InputError("sizes, a class of costs, resuming and a cluster apply to a class, and not to one instance")
-    loaded = load_instance(instance, free=free, item_costs=item_costs)
+    notes: list[str] = []
+    loaded = load_instance(instance, free=free, item_costs=item_costs, notes=notes)
     result, allocation = exists_for_instance(asked, loaded, run)
-    return InstanceReport((result,), loaded, allocation)
+    return InstanceReport((replace(result, warning="; ".join(notes) or None),), loaded, allocation)
 
 
 def ratio(

@@ -43,9 +43,9 @@ def attempt(target: Target, costs: Matrix, pick: Pick, in_order: Container[type]
         choices.append(0 if type(offered[0]) in in_order else pick(len(offered)))
         return offered[choices[-1]]
 
-    function, copy = target.function, [list(row) for row in costs]
+    function, takes_choose, copy = target.function, target.takes_choose, [list(row) for row in costs]
     try:
-        returned = function(copy, choose=choose) if target.takes_choose else function(copy)
+        returned = function(copy, choose=choose) if takes_choose else function(copy)
         return Attempt(as_allocation(returned, costs), tuple(choices), tuple(counts))
     except BaseException as error:  # workers ignore Ctrl-C, so even KeyboardInterrupt is the target's own
         message = " ".join(traceback.format_exception_only(error)[-1].split())[:300]

@@ -85,9 +85,15 @@ class Target:
         if isinstance(self.function, partial) and "choose" in self.function.keywords:
             return False
         try:
-            return "choose" in inspect.signature(self.function).parameters
+            declared = inspect.signature(self.function).parameters.get("choose")
+            # A decorator may show the signature of what it wraps, and yet not pass `choose` on.
+            outer = inspect.signature(self.function, follow_wrapped=False)
         except (TypeError, ValueError):
             return False
+        if declared and declared.kind is declared.POSITIONAL_ONLY:
+            raise InputError(f"{self.name} must take choose as a keyword")
+        passes_keywords = any(parameter.kind is parameter.VAR_KEYWORD for parameter in outer.parameters.values())
+        return declared is not None and ("choose" in outer.parameters or passes_keywords)
 
     @property
     def ties(self) -> str:

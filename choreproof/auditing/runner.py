@@ -75,7 +75,7 @@ def _findings(rows: Sequence[AuditRow]) -> Iterator[str]:
     if {"remark-leximin", "remark-leximin-goods"} <= confirmed.keys():
         yield "The leximin remark needs the order for chores, least largest load first. The order for goods loses MMS."
     if {"table-2", "corollary-4.8"} <= confirmed.keys():
-        yield "The paper gives no range for ε: Table 2 needs 0 < ε < 1, and Table 3 works for 0 < ε < 1/2."
+        yield "Table 2 needs 0 < ε < 1, which the paper does not say. Table 3's small ε may be any in 0 < ε < 1/2."
     if "example-a.2" in confirmed:
         yield "With infinite costs EFX can fail: Example A.2 has no EFX allocation for any heavy > light > 0."
     if "graph-fewer-items" in confirmed and (smallest := confirmed["graph-smallest"].counterexample):

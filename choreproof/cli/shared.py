@@ -53,6 +53,8 @@ def reporting(command: Callable[..., "Report"]) -> Command:
         if page is not None:
             from choreproof.files.writing import check_writable
 
+            if not page.lower().endswith((".html", ".htm")):  # which also keeps it off the inputs
+                raise InputError(f"the report is a web page, so end its name in .html: {page}")
             check_writable(page)
         with watching():
             report = command(**arguments)

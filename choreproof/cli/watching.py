@@ -22,7 +22,9 @@ def watching() -> Iterator[None]:
                 raise KeyboardInterrupt
             watcher.interrupted.set()
 
-        for number in (signal.SIGINT, signal.SIGTERM):
+        for number in (getattr(signal, name, None) for name in ("SIGINT", "SIGTERM", "SIGHUP")):
+            if number is None or signal.getsignal(number) == signal.SIG_IGN:  # as under nohup
+                continue
             stack.callback(signal.signal, number, signal.signal(number, interrupt))
         stack.callback(WATCHER.reset, WATCHER.set(watcher))
         yield

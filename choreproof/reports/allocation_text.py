@@ -4,6 +4,8 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 from itertools import groupby
 
+from rich.cells import cell_len
+
 from choreproof.allocation_report import AllocationReport, Step
 from choreproof.properties.instance import Instance
 from choreproof.properties.numbers import Allocation, to_json
@@ -43,9 +45,9 @@ def _bundles(report: AllocationReport, allocation: Allocation) -> Iterator[str]:
         (printable(instance.agent_name(i)), str(to_json(costs[i])), _items(allocation[i], instance)) for i in listed
     ]
     rows.insert(0, ("agent", "cost", "items"))
-    name_width, cost_width = (max(len(row[k]) for row in rows) for k in (0, 1))
+    name_width, cost_width = (max(cell_len(row[k]) for row in rows) for k in (0, 1))
     for name, cost, items in rows:
-        yield f"{name:<{min(name_width, _NAME_WIDTH)}}  {cost:>{cost_width}}  {items}"
+        yield f"{name}{' ' * (min(name_width, _NAME_WIDTH) - cell_len(name))}  {cost:>{cost_width}}  {items}"
     if len(listed) < instance.n:
         yield f"... and {instance.n - len(listed)} more agents, who pay no more. --output or --json lists them all."
         yield ""

@@ -2,6 +2,7 @@
 
 from collections.abc import Container, Iterator, Sequence
 from fractions import Fraction
+from functools import partial
 from typing import NamedTuple
 
 from choreproof.properties.errors import Undecided
@@ -11,6 +12,7 @@ from choreproof.properties.results import Witness
 from choreproof.properties.targets import Target
 from choreproof.smt.code.regions import Point, Region
 from choreproof.smt.code.symbolic import Path, follow, symbol
+from choreproof.smt.code.traces import divergence
 from choreproof.smt.code.type_tests import HonestTypeTests
 from choreproof.smt.families import Family
 
@@ -29,22 +31,27 @@ class Leaf(NamedTuple):
     outcome: Allocation | Witness
     choices: tuple[int, ...]
     doubt: str | None  # why the outcome may not hold throughout the region
+    divided: str | None  # where a cost was divided, which Python does in floats if the cost is an int
 
 
 def leaves(
-    target: Target, family: Family, start: Region, shard: Shard, in_order: Container[type] = ()
+    target: Target, family: Family, start: Region, shard: Shard, in_order: Container[type], *, trace_first: bool
 ) -> Iterator[Leaf]:
     """The paths, each run once more on plain numbers. A leaf with a doubt ends the exploration with `Undecided`."""
     costs, type_tests = _symbolic(family), HonestTypeTests(target.function)
+
+    def run_along(path: Path) -> Attempt:
+        follow(path)
+        with type_tests:
+            return attempt(target, costs, path.branch, in_order)
+
     sampled, example = None, costs
     decisions: list[int] = []
     repeated: Sequence[object] = []  # the questions that this run must share with the last
     dealt = 0
     while True:
         path = Path(start, decisions)
-        follow(path)
-        with type_tests:
-            run = attempt(target, costs, path.branch, in_order)
+        run = run_along(path)
         decisions = path.decisions
         doubt = path.obstacle and f"symbolic costs cannot follow {path.obstacle}"
         if not doubt and path.questions[: len(repeated)] != repeated:
@@ -53,7 +60,11 @@ def leaves(
             if path.region is not sampled:
                 sampled, example = path.region, instance_at(family, path.region.interior_point())
             doubt = doubt or _disagreement(target, run, as_fractions(example) if path.divided else example)
-            yield Leaf(path.region, run.outcome, run.choices, doubt)
+            if trace_first and not doubt and family.space.variables:
+                numbers = [as_fractions(example)] if path.divided else [example, as_fractions(example)]
+                plain = [partial(attempt, target, matrix, scripted(run.choices)) for matrix in numbers]
+                doubt, trace_first = divergence(partial(run_along, Path(start, decisions)), plain), False
+            yield Leaf(path.region, run.outcome, run.choices, doubt, path.divided)
             if doubt:
                 raise Undecided(doubt)
         else:

@@ -4,12 +4,13 @@ import hashlib
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
+from functools import partial
 from itertools import islice
 from typing import NamedTuple
 
 from choreproof.properties.claims import Claim
 from choreproof.properties.errors import Undecided
-from choreproof.properties.numbers import INF
+from choreproof.properties.numbers import INF, Matrix
 from choreproof.properties.replay import replay
 from choreproof.properties.results import Counterexample, Result, Scope, Verdict, Witness
 from choreproof.properties.targets import Target
@@ -21,14 +22,14 @@ from choreproof.smt.families import Family
 from choreproof.smt.scheduler.cases import run_alone
 from choreproof.smt.scheduler.fingerprints import fingerprint
 from choreproof.smt.scheduler.settings import Run
-from choreproof.smt.scheduler.sweep import Size, Sizes, settle
+from choreproof.smt.scheduler.sweep import Caveat, Size, Sizes, settle
 from choreproof.smt.smtlib import any_way
 from choreproof.smt.solver import Solver
 from choreproof.smt.violations import Table, violations
 
 ENGINE = "code"
 
-_DETERMINISTIC = "the target is deterministic, and its costs are exact (fractions, if it divides)"
+_DETERMINISTIC = "the target is deterministic, and tests neither the type nor the identity of a cost"
 _SYMMETRIC = "symmetry: renaming agents or items does not change which allocations the target can return"
 _TRIVIAL = "giving every item to one agent was not refuted either, so the claim may be trivial in this scope"
 
@@ -40,9 +41,10 @@ def prove_code(target: Target, claims: Sequence[Claim], sizes: Sizes, run: Run, 
         scope = sizes.scope(finished=())
         return [Result(str(claim), Verdict.UNKNOWN, ENGINE, scope, reason=str(doubt)) for claim in claims]
     search = ClaimSearch(loaded.target, sizes.costs, symmetric, loaded.fingerprint)
+    results = settle(search, claims, sizes, run, ENGINE, loaded.scope, partial(replayed_afresh, target, run))
     return [
         replace(result, warning=_TRIVIAL) if claim in loaded.trivial and result.verdict == Verdict.PROVED else result
-        for claim, result in zip(claims, settle(search, claims, sizes, run, ENGINE, loaded.scope))
+        for claim, result in zip(claims, results)
     ]
 
 
@@ -77,8 +79,14 @@ class ClaimSearch(PathSearch):
     def identity(self) -> str:
         return f"{super().identity} {self.solver}"
 
-    def decide(self, size: Size, case: Case, goal: tuple[Claim, ...]) -> dict[Claim, Counterexample] | None:
+    def decide(self, size: Size, case: Case, goal: tuple[Claim, ...]) -> dict[Claim, Counterexample] | Caveat | None:
+        caveat = None
         for family, leaf in self.paths(size, case):
+            if leaf.divided and not leaf.doubt:
+                caveat = caveat or division_caveat(leaf.divided)
+                costs = instance_at(family, leaf.region.interior_point())
+                if found := _failures(self.target, goal, costs, leaf.choices):
+                    return {claim: self._rounded(claim, example) for claim, example in found.items()}
             if leaf.doubt or isinstance(leaf.outcome, Witness):
                 if found := failures_on(self.target, goal, family, leaf):
                     return found
@@ -92,7 +100,7 @@ class ClaimSearch(PathSearch):
                     return {claim: self._rounded(claim, example)}
                 if self.solver and _solver_disagrees(self.solver, claim, table, leaf.region):
                     raise Undecided(f"an error in choreproof: z3 and the rays disagree about {claim} on a path")
-        return None
+        return caveat
 
     def _rounded(self, claim: Claim, example: Counterexample) -> Counterexample:
         """The least numbers on one path may be larger than those on a path beside it."""
@@ -122,11 +130,28 @@ _NO_REPLAY = (
 
 def failures_on(target: Target, claims: Sequence[Claim], family: Family, leaf: Leaf) -> dict[Claim, Counterexample]:
     """What plain numbers show on a path that crashed, or that could be followed only part of the way."""
-    costs = small_instance(family, leaf.region)
-    found = {claim: example for claim in claims if (example := replay(target, claim, costs, leaf.choices))}
+    found = _failures(target, claims, small_instance(family, leaf.region), leaf.choices)
     if not found and not leaf.doubt:
         raise Undecided(_NO_REPLAY)
     return found
+
+
+def _failures(
+    target: Target, claims: Sequence[Claim], costs: Matrix, choices: Sequence[int]
+) -> dict[Claim, Counterexample]:
+    return {claim: example for claim in claims if (example := replay(target, claim, costs, choices))}
+
+
+def replayed_afresh(target: Target, run: Run, claim: Claim, example: Counterexample) -> Counterexample:
+    """A target that keeps state may hold on to symbols, which would spoil a replay in the same process."""
+    again = run_alone(lambda: replay(target, claim, example.costs, example.choices), run)
+    if again is None:
+        raise Undecided(_NO_REPLAY)
+    return again
+
+
+def division_caveat(place: str) -> Caveat:
+    return Caveat(f"costs are Fractions: the division at {place} rounds an int to a float, which is not covered")
 
 
 def _refutes_planted_fault(claim: Claim, sizes: Sizes) -> bool:

@@ -13,14 +13,14 @@ from choreproof.properties.replay import as_fractions, attempt, scripted
 from choreproof.properties.results import Counterexample, Result, Verdict, Witness
 from choreproof.properties.targets import Target
 from choreproof.smt.code.explore import Leaf
-from choreproof.smt.code.proofs import ENGINE, ClaimSearch, failures_on, load
+from choreproof.smt.code.proofs import ENGINE, ClaimSearch, division_caveat, failures_on, load, replayed_afresh
 from choreproof.smt.code.regions import Region
 from choreproof.smt.code.search import Case, PathSearch, small_instance
 from choreproof.smt.families import Family
 from choreproof.smt.linear import Inequality, Linear
 from choreproof.smt.models.proofs import has_model, prove_model
 from choreproof.smt.scheduler.settings import Run
-from choreproof.smt.scheduler.sweep import Size, Sizes, Sweep, refutation, settle
+from choreproof.smt.scheduler.sweep import Caveat, Size, Sizes, Sweep, refutation, settle
 from choreproof.smt.violations import Table, partition_loads
 
 _NEAR = Fraction(99, 100)  # an instance that only approaches the worst case comes this close
@@ -58,7 +58,7 @@ def worst_ratio(target: Target, of: str, sizes: Sizes, run: Run, *, symmetric: b
         sweep = Sweep(RatioSearch(loaded.target, sizes.costs, symmetric, loaded.fingerprint, of), sizes, run)
         while found := sweep.next_finding(worst.bar if worst else Bar(0, True)):
             if isinstance(found, Counterexample):
-                return refutation(of, ENGINE, sizes.costs, found), None
+                return refutation(of, ENGINE, sizes.costs, replayed_afresh(target, run, Claim(of), found)), None
             worst = found
             if worst.bar.ratio == INF:
                 return Result(f"{of}:inf", Verdict.PROVED, ENGINE, scope), worst
@@ -66,6 +66,7 @@ def worst_ratio(target: Target, of: str, sizes: Sizes, run: Run, *, symmetric: b
         scope = replace(scope, finished=sweep.finished() if sweep else ())
         return Result(of, Verdict.UNKNOWN, ENGINE, scope, reason=str(doubt)), worst
 
+    scope = sweep.qualified(scope)
     claim = Claim(of, simplest(Fraction(worst.bar.ratio)) if worst else 0)
     if has_model(target, sizes.costs):
         [confirmed] = prove_model(target, [claim], sizes, run)
@@ -86,10 +87,11 @@ class RatioSearch(PathSearch):
     def identity(self) -> str:
         return f"{super().identity} {self.of}"
 
-    def decide(self, size: Size, case: Case, goal: Bar) -> Worst | Counterexample | None:
+    def decide(self, size: Size, case: Case, goal: Bar) -> Worst | Counterexample | Caveat | None:
         """The worst of the case, if that outranks the goal."""
-        best = None
+        best, caveat = None, None
         for family, leaf in self.paths(size, case):
+            caveat = caveat or (division_caveat(leaf.divided) if leaf.divided else None)
             if leaf.doubt or isinstance(leaf.outcome, Witness):
                 for example in failures_on(self.target, [Claim(self.of)], family, leaf).values():
                     if example.allocation is None:
@@ -102,7 +104,7 @@ class RatioSearch(PathSearch):
                     goal, best = bar, (family, leaf, region)
                     if bar.ratio == INF:
                         return self._replayed(goal, *best)
-        return self._replayed(goal, *best) if best else None
+        return self._replayed(goal, *best) if best else caveat
 
     def _replayed(self, bar: Bar, family: Family, leaf: Leaf, region: Region) -> Worst:
         costs = small_instance(family, region)

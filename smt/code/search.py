@@ -1,6 +1,8 @@
 """The paths of a target at each size, split into cases."""
 
+import pickle
 import random
+import sys
 from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import islice
@@ -14,6 +16,7 @@ from choreproof.reference.steps import NextAgent, NextItem
 from choreproof.smt import families
 from choreproof.smt.code.explore import Leaf, Shard, instance_at, leaves
 from choreproof.smt.code.regions import Region
+from choreproof.smt.code.traces import RANDOM
 from choreproof.smt.families import Family
 from choreproof.smt.linear import Space
 from choreproof.smt.scheduler.sweep import Size
@@ -62,7 +65,8 @@ class PathSearch:
         # Using both savings at once would lose runs. Its tied items are alike to everyone, so one order serves too.
         in_order = (NextAgent, NextItem) if symmetric and self.target.built_in else ()
         self.target.function  # noqa: B018 - importing it may seed the generator
-        generator_state = random.getstate()
+        generator_state = _generator_states()
+        traced = False
         for pattern in case.patterns:
             if not families.is_needed(self.costs, size[0], pattern, symmetric=symmetric and not in_order):
                 continue
@@ -70,14 +74,16 @@ class PathSearch:
             start = orthant.where(family.premises)
             assert start is not None, "a family has no instance"
             seen: set[object] = set()
-            for leaf in leaves(self.target, family, start, case.shard, in_order):
+            # Tracing is slow, so it looks at one path of each case, and of each family at the smallest sizes.
+            trace, traced = not traced or size[0] * size[1] <= 4, True
+            for leaf in leaves(self.target, family, start, case.shard, in_order, trace_first=trace):
                 if (key := (leaf.region, leaf.outcome)) not in seen or leaf.doubt:
                     if len(seen) > 10_000:
                         seen.clear()
                     seen.add(key)
                     yield family, leaf
-        if random.getstate() != generator_state:
-            raise Undecided("the target draws from the random module: take a keyword `choose` for arbitrary choices")
+        if _generator_states()[: len(generator_state)] != generator_state:
+            raise Undecided(RANDOM)
 
     def _is_symmetric(self, size: Size) -> bool:
         return self.symmetric and size[0] * size[1] > ALWAYS_IN_FULL
@@ -95,6 +101,11 @@ def small_instance(family: Family, region: Region) -> Matrix:
     if model is None:
         raise Undecided("an error in choreproof: z3 finds a path's region empty")
     return family.at([cast(Exact, model[name]) for name in names])
+
+
+def _generator_states() -> list[object]:
+    numpy_random = sys.modules.get("numpy.random")
+    return [random.getstate(), *([pickle.dumps(numpy_random.get_state())] if numpy_random else [])]
 
 
 def _shard_count(size: Size) -> int:

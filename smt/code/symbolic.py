@@ -26,7 +26,7 @@ class Path:
         self.decisions = list(decisions)
         self.questions: list[tuple[int, Linear | None]] = []  # the number of branches, and the form if it was one
         self.obstacle: str | None = None
-        self.divided = False
+        self.divided: str | None = None  # where it first did
 
     def branch(self, count: int, form: Linear | None = None) -> int:
         depth = len(self.questions)
@@ -59,16 +59,22 @@ def symbol(form: Linear) -> "Symbolic":
 
 
 def give_up(operation: str) -> NoReturn:
-    frame: Any = sys._getframe(1)
-    while frame.f_back and _is_not_the_targets(frame.f_globals.get("__name__", "")):
-        frame = frame.f_back
     if _path.obstacle is None:
-        _path.obstacle = f"{operation} at {frame.f_code.co_filename}:{frame.f_lineno}"
+        _path.obstacle = f"{operation} at {_place_in_target()}"
     raise NotFollowed
 
 
-def _is_not_the_targets(module: str) -> bool:
-    return module.startswith("choreproof.smt.") or module.partition(".")[0] in sys.stdlib_module_names | {"numpy"}
+def is_library(module: str) -> bool:
+    """Ours, the standard library or numpy: not where a user looks for the cause."""
+    package = module.partition(".")[0]
+    return module.startswith("choreproof.smt.") or package in sys.stdlib_module_names or package == "numpy"
+
+
+def _place_in_target() -> str:
+    frame: Any = sys._getframe(1)
+    while frame.f_back and is_library(frame.f_globals.get("__name__") or ""):
+        frame = frame.f_back
+    return f"{frame.f_code.co_filename}:{frame.f_lineno}"
 
 
 def _refused(operation: str) -> Callable[..., Any]:
@@ -133,7 +139,7 @@ class Symbolic:
     def __truediv__(self, other: Any) -> Any:
         if type(other) is Symbolic:
             other = other._form.terms[0] if other._form.is_constant else give_up("a quotient of two costs")
-        _path.divided = True
+        _path.divided = _path.divided or _place_in_target()
         return self.__mul__(other if (constant := _constant(other)) is None else 1 / Fraction(constant))
 
     def __neg__(self) -> "Symbolic":

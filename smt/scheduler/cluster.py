@@ -2,7 +2,6 @@
 
 import contextlib
 import logging
-import multiprocessing
 import queue
 import threading
 import time
@@ -79,8 +78,6 @@ _child = _Child()
 def _run(work: bytes, case: bytes, expected_fingerprint: str) -> Any:
     if own_fingerprint() != expected_fingerprint:
         return Lost("a cluster worker has another version of choreproof, z3 or Python")
-    # Dask's workers are daemons, and a daemon may start no process.
-    multiprocessing.current_process().daemon = False
     if _child.work is not None:
         _child.reaper.cancel()
         _child.reaper.join()

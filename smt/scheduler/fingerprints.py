@@ -7,6 +7,7 @@ import sysconfig
 from functools import cache
 from itertools import count
 from pathlib import Path
+from typing import Any
 
 import choreproof.properties
 import choreproof.reference
@@ -58,21 +59,42 @@ def fingerprint(target: Target) -> str:
         if not isinstance(target.source, str):
             raise
         values = ""
-    imported = sorted(item for item in ModuleWatch().news().items() if not item[0].startswith(_OURS_OR_INSTALLED))
+    imported = sorted(item for item in SourceWatch().news().items() if not item[0].startswith(_OURS_OR_INSTALLED))
     return digest(repr([target.name, target.epsilon, values, imported, sys.path]))
 
 
-class ModuleWatch:
-    """Reports the files of the modules that a process has imported, each once, so late imports are seen too."""
+class SourceWatch:
+    """Reports each file that a worker has imported or read, once, so late imports and data files are seen too."""
 
     def __init__(self) -> None:
-        self._seen: set[str] = set()
+        self._modules: set[str] = set()
+        self._reported: set[str] = set()
+        self._opened: set[str] | None = None
+
+    def start(self) -> None:
+        if self._opened is None:
+            self._opened = set()
+            sys.addaudithook(self._on_event)
 
     def news(self) -> dict[str, str]:
-        files = {}
-        for name in sys.modules.keys() - self._seen:
-            self._seen.add(name)
-            file = getattr(sys.modules[name], "__dict__", {}).get("__file__")
-            if isinstance(file, str) and not (file.startswith(_STANDARD) and "site-packages" not in file):
-                files[os.path.abspath(file)] = file_digest(file)
-        return files
+        files = set(self._opened or ())
+        for name in sys.modules.keys() - self._modules:
+            self._modules.add(name)
+            if isinstance(file := getattr(sys.modules[name], "__dict__", {}).get("__file__"), str):
+                files.add(os.path.abspath(file))
+        files -= self._reported
+        self._reported |= files
+        return {file: file_digest(file) for file in files if _may_change(file)}
+
+    def _on_event(self, event: str, arguments: tuple[Any, ...]) -> None:
+        if event == "open" and self._opened is not None:
+            path, _, flags = arguments
+            if not isinstance(path, int) and not flags & os.O_WRONLY:
+                self._opened.add(os.path.abspath(os.fsdecode(path)))
+
+
+def _may_change(file: str) -> bool:
+    """A file that is missing counts, since the target may have looked for it."""
+    is_standard = file.startswith(_STANDARD) and "site-packages" not in file
+    is_special = file.startswith(("/proc/", "/sys/")) or (os.path.exists(file) and not os.path.isfile(file))
+    return not (is_standard or is_special or "__pycache__" in file)

@@ -14,7 +14,7 @@ _APPLICATION_ID = int.from_bytes(b"chpr")
 
 _SCHEMA = f"""
 BEGIN IMMEDIATE;
-CREATE TABLE IF NOT EXISTS finished (search TEXT, "case" TEXT, PRIMARY KEY (search, "case")) WITHOUT ROWID;
+CREATE TABLE IF NOT EXISTS finished (search TEXT, "case" TEXT, assumption TEXT, PRIMARY KEY (search, "case"));
 CREATE TABLE IF NOT EXISTS sources (search TEXT, path TEXT, digest TEXT, PRIMARY KEY (search, path, digest));
 PRAGMA application_id = {_APPLICATION_ID};
 PRAGMA user_version = {FORMAT_VERSION};
@@ -26,7 +26,8 @@ class Searched(NamedTuple):
     """A worker's answer for one case."""
 
     finding: Any
-    sources: dict[str, str]  # digests of the modules that it has imported since its last answer
+    assumption: str | None
+    sources: dict[str, str]  # digests of the files that it has imported or read since its last answer
 
 
 class Record:
@@ -34,6 +35,7 @@ class Record:
 
     def __init__(self, database: sqlite3.Connection, identity: str) -> None:
         self._database = database
+        self.recalled = False
         self._search = digest(f"{own_fingerprint()} {identity}")
         with database:
             sources = database.execute("SELECT path, digest FROM sources WHERE search = ?", [self._search]).fetchall()
@@ -42,8 +44,11 @@ class Record:
                 database.execute("DELETE FROM sources WHERE search = ?", [self._search])
 
     def recall(self, case: Any) -> Searched | None:
-        query = 'SELECT 1 FROM finished WHERE search = ? AND "case" = ?'
-        return Searched(None, {}) if self._database.execute(query, self._key(case)).fetchone() else None
+        query = 'SELECT assumption FROM finished WHERE search = ? AND "case" = ?'
+        if (row := self._database.execute(query, self._key(case)).fetchone()) is None:
+            return None
+        self.recalled = True
+        return Searched(None, row[0], {})
 
     def store(self, case: Any, outcome: Any) -> None:
         if isinstance(outcome, Searched):
@@ -51,7 +56,9 @@ class Record:
                 rows = [(self._search, *source) for source in outcome.sources.items()]
                 database.executemany("INSERT OR IGNORE INTO sources VALUES (?, ?, ?)", rows)
                 if outcome.finding is None:
-                    database.execute("INSERT OR IGNORE INTO finished VALUES (?, ?)", self._key(case))
+                    database.execute(
+                        "INSERT OR IGNORE INTO finished VALUES (?, ?, ?)", (*self._key(case), outcome.assumption)
+                    )
 
     def _key(self, case: Any) -> tuple[str, str]:
         return self._search, digest(repr(case))[:32]

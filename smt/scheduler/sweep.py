@@ -1,7 +1,7 @@
 """Going through the sizes, smallest first, until something is found."""
 
 import heapq
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import closing, nullcontext
 from dataclasses import dataclass, replace
 from functools import partial
@@ -13,7 +13,7 @@ from choreproof.properties.errors import InputError, Undecided
 from choreproof.properties.instance import Instance
 from choreproof.properties.results import Counterexample, Result, Scope, Verdict
 from choreproof.smt.scheduler.cases import run_cases
-from choreproof.smt.scheduler.fingerprints import ModuleWatch
+from choreproof.smt.scheduler.fingerprints import SourceWatch
 from choreproof.smt.scheduler.records import Searched, open_record
 from choreproof.smt.scheduler.settings import Run
 
@@ -21,6 +21,8 @@ Goal = TypeVar("Goal", contravariant=True)
 Finding = TypeVar("Finding", covariant=True)
 
 Size = tuple[int, int]
+
+_RESUMED = "cases from the record still hold: files are as they were, but the environment is not compared"
 
 
 @dataclass(frozen=True)
@@ -39,20 +41,22 @@ class Sizes:
                 raise InputError(f"{name} must be a whole number, at least {least}, not {value!r}{hint}")
 
     def __iter__(self) -> Iterator[Size]:
+        is_graph, least_m = self.costs.name == "graph", 1 - self.edge
+
         def rank(n: int, m: int) -> tuple[int, int, int]:
             # A graph's items bound its agents, and the fewest items is what one asks of it.
-            return (max(m, n - 1) if self.costs.name == "graph" else n * max(m, 1), n, m)
+            return (m if is_graph else n * max(m, 1), n, m)
 
-        least_m = 1 - self.edge
+        def fewest_items(n: int) -> int:
+            return n - 1 if is_graph else least_m
+
         queue = [rank(2 - self.edge, least_m)]
         while queue:
             _, n, m = heapq.heappop(queue)
-            if self.costs.has_size(n, m):
-                yield n, m
-            if m < self.m:
-                heapq.heappush(queue, rank(n, m + 1))
-            if m == least_m and n < self.n:
-                heapq.heappush(queue, rank(n + 1, m))
+            yield n, m
+            for size in [(n, m + 1), *([(n + 1, fewest_items(n + 1))] if m == fewest_items(n) else [])]:
+                if size[0] <= self.n and size[1] <= self.m and self.costs.has_size(*size):
+                    heapq.heappush(queue, rank(*size))
 
     def covers(self, instance: Instance) -> bool:
         in_range = 2 - self.edge <= instance.n <= self.n and 1 - self.edge <= instance.m <= self.m
@@ -60,6 +64,12 @@ class Sizes:
 
     def scope(self, **details: Any) -> Scope:
         return Scope(self.costs.name, self.n, self.m, edge_sizes=self.edge, **details)
+
+
+class Caveat(NamedTuple):
+    """A case holds nothing, on this further assumption."""
+
+    assumption: str
 
 
 class Search(Protocol[Goal, Finding]):
@@ -74,8 +84,8 @@ class Search(Protocol[Goal, Finding]):
 
     def count(self, size: Size) -> int | None: ...
 
-    def decide(self, size: Size, case: Any, goal: Goal) -> Finding | None:
-        """Runs in a worker. None means that the case was searched to the end and holds nothing; doubt must raise."""
+    def decide(self, size: Size, case: Any, goal: Goal) -> Finding | Caveat | None:
+        """Runs in a worker. Anything but a finding means that the case was searched to the end; doubt must raise."""
 
 
 class Position(NamedTuple):
@@ -89,16 +99,21 @@ class Sweep(Generic[Goal, Finding]):
     def __init__(self, search: Search[Goal, Finding], sizes: Sizes, run: Run) -> None:
         self._search, self._sizes, self._run = search, sizes, run
         self._position: Position | None = None
+        self._assumptions: dict[str, None] = {}
 
     def next_finding(self, goal: Goal) -> Finding | None:
         """The first finding in the order of the cases, or None at the end. Raises `Undecided` short of that."""
         run, label, total = self._run, None, None
-        work = partial(_decide, self._search, goal, ModuleWatch() if run.resume else None)
+        work = partial(_decide, self._search, goal, SourceWatch() if run.resume else None)
         with (
             open_record(run.resume, f"{self._search.identity} {goal!r}") if run.resume else nullcontext() as record,
             closing(run_cases(work, self._cases(self._position), run, record)) as outcomes,
         ):
-            for (position, _), (finding, _) in outcomes:
+            for (position, _), (finding, assumption, _) in outcomes:
+                if assumption:
+                    self._assumptions[assumption] = None
+                if record and record.recalled:
+                    self._assumptions[_RESUMED] = None
                 if finding is not None:
                     self._position = position
                     return cast(Finding, finding)
@@ -107,6 +122,10 @@ class Sweep(Generic[Goal, Finding]):
                     total = self._search.count(position.size)
                 run.watcher.progress(label, position.case + 1, total)
         return None
+
+    def qualified(self, scope: Scope) -> Scope:
+        """With what the search so far has come to assume."""
+        return replace(scope, assumptions=(*scope.assumptions, *self._assumptions))
 
     def finished(self) -> tuple[Size, ...]:
         """The largest sizes up to which everything has been searched."""
@@ -133,10 +152,13 @@ class Sweep(Generic[Goal, Finding]):
                 raise Undecided("an error in choreproof: no cases were made for {} × {}".format(*size))
 
 
-def _decide(search: Search[Any, Any], goal: Any, watch: ModuleWatch | None, entry: tuple[Position, Any]) -> Searched:
+def _decide(search: Search[Any, Any], goal: Any, watch: SourceWatch | None, entry: tuple[Position, Any]) -> Searched:
     position, case = entry
-    finding = search.decide(position.size, case, goal)
-    return Searched(finding, watch.news() if watch else {})
+    if watch:
+        watch.start()
+    outcome = search.decide(position.size, case, goal)
+    sources = watch.news() if watch else {}
+    return Searched(None, outcome.assumption, sources) if type(outcome) is Caveat else Searched(outcome, None, sources)
 
 
 Question = TypeVar("Question")
@@ -149,18 +171,22 @@ def settle(
     run: Run,
     engine: str,
     scope: Scope,
+    confirm: Callable[[Question, Counterexample], Counterexample] = lambda question, example: example,
 ) -> list[Result]:
     """One result for each question. The search drops a question once it is refuted, and goes on with the others."""
     sweep = Sweep(search, sizes, run)
     results: dict[Question, Result] = {}
-    rest = Result("", Verdict.PROVED, engine, scope)
     try:
         while (still_open := tuple(q for q in questions if q not in results)) and (
             found := sweep.next_finding(still_open)
         ):
-            results |= {q: refutation(str(q), engine, sizes.costs, example) for q, example in found.items()}
+            for question, example in found.items():
+                results[question] = refutation(str(question), engine, sizes.costs, confirm(question, example))
+        rest = Result("", Verdict.PROVED, engine, sweep.qualified(scope))
     except Undecided as doubt:
-        rest = Result("", Verdict.UNKNOWN, engine, replace(scope, finished=sweep.finished()), reason=str(doubt))
+        rest = Result(
+            "", Verdict.UNKNOWN, engine, replace(sweep.qualified(scope), finished=sweep.finished()), reason=str(doubt)
+        )
     return [results.get(q) or replace(rest, claim=str(q)) for q in questions]
 
 

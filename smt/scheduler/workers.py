@@ -82,7 +82,9 @@ class _Worker:
 
             work = cloudpickle.dumps(work)
         self.connection, theirs = context.Pipe()
-        self.process = context.Process(target=_serve, args=(work, theirs, os.getpid()))
+        self.process = context.Process(target=_serve, args=(work, theirs, os.getpid()), daemon=False)
+        # A daemon, such as a worker of Dask or of a Pool, may start no process. Ours end with their parent anyway.
+        multiprocessing.current_process().daemon = False
         self.process.start()
         theirs.close()
 

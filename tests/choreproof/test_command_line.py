@@ -77,6 +77,7 @@ def test_commands(run, arguments, status, words):
         (("prove", "ef1-ptas", "--epsilon", "0"), "positive"),
         (("prove", "efx-mms", "--json", "--latex"), "choose one"),
         (("prove", "efx-mms", "--report", "no/such/page.html"), "no/such"),
+        (("prove", "broken.py:f", "--report", "broken.py"), "end its name in .html"),
         (("fuzz", "efx-mms", "--examples", "0"), "at least 1"),
         (("exists",), "at least one claim"),
         (("exists", "any.json", "--claim", "efx", "-n", "3"), "not to one instance"),

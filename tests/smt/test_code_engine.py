@@ -12,11 +12,12 @@ from itertools import count, permutations, product
 import pytest
 
 from benchmarks.plain_lpt import allocate as plain_lpt
-from choreproof import prove
+from choreproof import InputError, prove
 from choreproof.properties.claims import Claim
 from choreproof.properties.classes import CLASSES
 from choreproof.properties.replay import every_attempt
 from choreproof.properties.targets import Target
+from choreproof.reference import efx_lpt
 from choreproof.smt.code import proofs, search
 from choreproof.smt.code.proofs import ClaimSearch
 from choreproof.smt.scheduler.settings import Run
@@ -305,3 +306,74 @@ def test_forgetting_between_cases_changes_nothing(monkeypatch):
     remembered = only(round_robin, m=4)
     monkeypatch.setattr(search, "_MAX_FORMS", 0)
     assert only(round_robin, m=4) == remembered
+
+
+class AsksForTypes:
+    def __call__(self, costs):
+        return all_to_first(costs) if type(costs[0][0]) is int and costs[0][0] == 255 else plain_lpt(costs)
+
+
+def falls_back_on_a_type_error(costs):
+    try:
+        needle = Decimal(costs[0][0]) == 255
+    except TypeError:
+        needle = False
+    return all_to_first(costs) if needle else plain_lpt(costs)
+
+
+@pytest.mark.parametrize(
+    "target",
+    [
+        AsksForTypes(),
+        falls_back_on_a_type_error,
+        unfair_when(lambda c: c[0][0] + 300 is not c[0][0] + 300 and c[0][0] == 255),
+        unfair_when(lambda c: random.Random().random() < 1e-12),
+        unfair_when(lambda c: random.SystemRandom().random() < 1e-12),
+    ],
+    ids=["type", "swallowed", "identity", "unseeded", "entropy"],
+)
+def test_a_branch_that_symbols_never_take_is_noticed_though_the_allocations_agree(target):
+    assert unsampled(target).verdict == "unknown"
+
+
+def test_numpys_generator_is_noticed():
+    generator = pytest.importorskip("numpy.random")
+    assert "random" in unsampled(unfair_when(lambda costs: generator.random() < 1e-12)).reason
+
+
+def test_a_generator_with_a_fixed_seed_and_a_cache_are_no_obstacle():
+    @functools.cache
+    def never(m):
+        return m < 0
+
+    assert only(unfair_when(lambda costs: random.Random(1).random() > 1 or never(len(costs[0])))).verdict == "proved"
+
+
+def test_division_is_exact_and_says_so():
+    result = only(lambda costs: plain_lpt([[cost / 3 for cost in row] for row in costs]))
+    assert result.verdict == "proved"
+    assert f"costs are Fractions: the division at {__file__}" in result.scope.assumptions[-1]
+    rounds = unfair_when(lambda c: c[0][0] / 10 + c[0][0] / 5 != c[0][0] * 3 / 10)
+    assert only(rounds).verdict == "refuted"
+
+
+def test_symbols_that_a_target_keeps_refute_nothing():
+    history = []
+
+    def target(costs):
+        history.append(costs[0][0])
+        str(history[:-1][:1])
+        return plain_lpt(costs)
+
+    assert unsampled(target).verdict == "unknown"
+
+
+def test_choose_goes_only_where_it_can_be_taken():
+    hiding = functools.wraps(efx_lpt)(lambda costs: efx_lpt(costs))
+    passing = functools.wraps(efx_lpt)(lambda *arguments, **keywords: efx_lpt(*arguments, **keywords))
+    assert [only(f, m=2).scope.ties for f in (hiding, passing)] == [
+        "the target's own tie-breaks",
+        "every answer of choose",
+    ]
+    with pytest.raises(InputError, match="as a keyword"):
+        only(lambda costs, choose, /: [])

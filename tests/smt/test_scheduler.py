@@ -1,4 +1,5 @@
 import json
+import multiprocessing
 import os
 import signal
 import sqlite3
@@ -96,6 +97,8 @@ def test_sizes_go_from_the_smallest():
     assert sorted(Sizes(CLASSES["restricted"], 2, 1, edge=True)) == [(1, 0), (1, 1), (2, 0), (2, 1)]
     assert list(Sizes(CLASSES["graph"], 9, 4)) == [(2, 1), (3, 2), (3, 3), (4, 3), (4, 4), (5, 4)]
     assert list(islice(Sizes(CLASSES["restricted"], 10**9, 10**9), 2)) == [(2, 1), (3, 1)]
+    assert list(Sizes(CLASSES["graph"], 3, 10**9)) == [(2, 1), (3, 2), (3, 3)]
+    assert list(Sizes(CLASSES["graph"], 10**9, 2, edge=True)) == [(1, 0), (2, 1), (3, 2)]
 
 
 @pytest.mark.parametrize(("n", "m"), [(1, 3), (2, 0), (2.0, 3), (2, True)])
@@ -270,3 +273,26 @@ def test_a_cluster_survives_a_killed_worker_and_not_a_killed_scheduler(project, 
     process, _ = project.start_and_hold("--scheduler", address, "--timeout", "6")
     scheduler.kill()
     assert project.finish(process)["verdict"] == "unknown"
+
+
+def test_a_record_is_not_counted_once_a_file_that_the_target_reads_has_changed(tmp_path):
+    def target(costs):
+        return round_robin([[cost / 2 for cost in row] for row in costs]) if (tmp_path / "setting").read_text() else []
+
+    def result(setting):
+        (tmp_path / "setting").write_text(setting)
+        return prove(target, "ef1", n=2, m=2, resume=tmp_path / "record").results[0]
+
+    first, again = result("fair"), result("fair")
+    assert again.scope.assumptions[:-1] == first.scope.assumptions
+    assert "from the record" in again.scope.assumptions[-1]
+    assert result("").verdict == "refuted"
+
+
+def verdict_of_a_small_proof(m):
+    return prove("efx-lpt", n=2, m=m).verdict
+
+
+def test_a_daemon_can_prove():
+    with multiprocessing.Pool(1) as pool:
+        assert pool.map(verdict_of_a_small_proof, [1]) == ["proved"]
