@@ -1,3 +1,4 @@
+import operator
 import random
 from fractions import Fraction
 from functools import cache
@@ -9,7 +10,7 @@ from choreproof import reference
 from choreproof.properties.checkers import share
 from choreproof.properties.replay import every_attempt
 from choreproof.properties.targets import Target
-from choreproof.reference import ptas
+from choreproof.reference import mms, ptas
 from choreproof.reference.ptas import ptas_partition
 from choreproof.reference.steps import Place
 from tests import twins
@@ -44,6 +45,26 @@ def test_a_dead_end_of_a_partly_filled_bundle_is_not_remembered():
     """The same items may be left to decide beside another load."""
     row = [19, 19, 18, 17, 11, 11, 5, 5]
     assert largest(row, reference.mms_partition(row, tuple(range(8)), 2)) == twins.share(row, 2)
+
+
+def test_enough_items_to_meet_dead_ends():
+    rng = random.Random(6)
+    for _ in range(60):
+        n, row = rng.randint(2, 4), tuple(rng.randint(5, 20) for _ in range(rng.randint(8, 10)))
+        assert largest(row, reference.mms_partition(row, tuple(range(len(row))), n)) == known_share(row, n)
+
+
+def test_counting_never_rules_out_bundles_that_fit():
+    rng = random.Random(5)
+    for _ in range(100):
+        n, least = rng.randint(1, 5), rng.choice([1, 10, 19])
+        row = tuple(sorted((rng.randint(least, 20) for _ in range(rng.randint(7, 11))), reverse=True))
+        assert mms._Packing(row, n, known_share(row, n), operator.le, set()).may_fit(tuple(range(len(row))), n)
+
+
+@pytest.mark.parametrize(("row", "n", "limit"), [([2] * 7, 2, 7), ([9] + [1] * 7, 2, 7), ([5] * 5 + [4] * 3, 3, 13)])
+def test_counting_rules_out_too_much_cost_or_too_many_items(row, n, limit):
+    assert not mms._Packing(row, n, limit, operator.le, set()).may_fit(tuple(range(len(row))), n)
 
 
 @pytest.mark.parametrize("sizes", [range(1, 10**9), range(1, 100), range(1000, 1020), (3, 5), (1,)])
