@@ -5,25 +5,33 @@ from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
 from choreproof.reference.bundles import Bundle, Cost, Partition, Row, add, load
-from choreproof.reference.phases import lpt_partition
 from choreproof.reference.steps import Choose, Place, first
+
+_FEW_ITEMS = 6  # trying them is quicker than bounding them
 
 
 def mms_partition(c: Row, items: Bundle, n: int, choose: Choose = first) -> Partition:
     """Any partition whose largest load is least. `choose` can reach each of them."""
     items = tuple(sorted(items, key=c.__getitem__, reverse=True))
     state = _State(-1, 0, (), items)
-    share = max(load(c, bundle) for bundle in lpt_partition(c, items, n))
+    loads: list[Cost] = [0] * n
+    for e in items:
+        loads[min(range(n), key=loads.__getitem__)] += c[e]
+    share = max(loads)
     dead_ends: set[tuple[int, Bundle]] = set()  # a dead end stays one as the limit falls
     while better := _Packing(c, n, share, operator.lt, dead_ends).finish(state):
         share = max(load(c, (step.item for step in better if step.bundle == j)) for j in range(n))
 
     packing = _Packing(c, n, share, operator.le, set())
     bundles: Partition = ((),) * n
+    plan: list[Place] = []  # one way to finish from here, which need not be searched for again
     for _ in items:
-        options = {step: after for step, after in packing.steps(state) if packing.finish(after) is not None}
+        options = {}
+        for step, after in packing.steps(state):
+            if (rest := plan[1:] if plan and step == plan[0] else packing.finish(after)) is not None:
+                options[step] = after, rest
         step = choose(list(options))
-        bundles, state = add(bundles, step.bundle, (step.item,)), options[step]
+        bundles, (state, plan) = add(bundles, step.bundle, (step.item,)), options[step]
     return bundles
 
 
@@ -76,7 +84,7 @@ class _Packing(NamedTuple):
 
     def may_fit(self, items: Bundle, bundles: int) -> bool:
         """By pigeonhole, some `crowded` bundles hold `each` items apiece on average, at best the cheapest ones."""
-        if len(items) <= bundles or not bundles:
+        if len(items) <= max(bundles, _FEW_ITEMS) or not bundles:
             return bundles > 0
         each = -(-len(items) // bundles)
         crowded = len(items) - (each - 1) * bundles

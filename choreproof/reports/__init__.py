@@ -1,0 +1,3 @@
+"""Reports as text, web pages and LaTeX."""
+
+__all__: list[str] = []

@@ -1,5 +1,6 @@
 """The paths of a target at each size, split into cases."""
 
+import gc
 import pickle
 import random
 import sys
@@ -26,6 +27,7 @@ from choreproof.smt.solver import small_model
 ALWAYS_IN_FULL = 6
 
 _MAX_FORMS = 100_000
+_ALLOCATIONS_BETWEEN_COLLECTIONS = 50_000  # Python's default would scan the kept regions again and again
 
 
 class Case(NamedTuple):
@@ -89,7 +91,7 @@ class PathSearch:
         return self.symmetric and size[0] * size[1] > ALWAYS_IN_FULL
 
     def _batch_size(self, size: Size) -> int:
-        return 8 if self._is_symmetric(size) else 32
+        return 4 if self._is_symmetric(size) else 32
 
 
 def small_instance(family: Family, region: Region) -> Matrix:
@@ -109,7 +111,8 @@ def _generator_states() -> list[object]:
 
 
 def _shard_count(size: Size) -> int:
-    return 1 if size[0] * size[1] < 12 else 8
+    cells = size[0] * size[1]
+    return 1 if cells < 12 else 8 if cells < 18 else 32
 
 
 _workspaces: dict[tuple[str, Size], tuple[Space, Region]] = {}
@@ -120,6 +123,7 @@ def _workspace(costs: CostClass, size: Size) -> tuple[Space, Region]:
     key = (costs.name, size)
     if key not in _workspaces or len(_workspaces[key][0].forms) > _MAX_FORMS:
         _workspaces.clear()
+        gc.set_threshold(_ALLOCATIONS_BETWEEN_COLLECTIONS)
         space = families.space_for(costs, *size)
         _workspaces[key] = space, Region.orthant(space, positive=costs.positive)
     return _workspaces[key]

@@ -109,7 +109,8 @@ class Symbolic:
     def __add__(self, other: Any) -> Any:
         form = self._form
         if type(other) is Symbolic:
-            return symbol(form.sums.get(other._form) or form + other._form)
+            total = form.sums.get(other._form) or form + other._form
+            return symbol(total) if total.symbol is None else total.symbol
         if type(other) is int and not other:
             return self
         constant = _constant(other)

@@ -3,6 +3,7 @@
 Comparing allocations alone misses code that takes a branch of its own for symbols and happens to end alike.
 """
 
+import gc
 import sys
 from collections.abc import Callable, Sequence
 from itertools import zip_longest
@@ -48,16 +49,19 @@ def _trace(run: Callable[[], object]) -> tuple[list[_Step], bool]:
         module, name = frame.f_globals.get("__name__") or "", frame.f_code.co_qualname
         if module == "random":
             entropy |= name.startswith("SystemRandom.") or (name == "Random.seed" and frame.f_locals["a"] is None)
-        if is_library(module) or module.startswith("choreproof.") or frame.f_code.co_name == "__del__":
+        if is_library(module) or module.startswith("choreproof."):
             return None
         frame.f_trace_opcodes = True
         return on_step
 
-    previous = sys.gettrace()
+    previous, collecting = sys.gettrace(), gc.isenabled()
+    gc.disable()  # a collection may run other people's callbacks at any instruction
     sys._getframe().f_trace_opcodes = True  # Python 3.12 sends no opcode events unless some frame asked beforehand
     sys.settrace(on_call)
     try:
         run()
     finally:
         sys.settrace(previous)
+        if collecting:
+            gc.enable()
     return steps, entropy

@@ -1,0 +1,92 @@
+"""The code and model engines beside their baselines. Every time is that of a whole process."""
+
+import argparse
+import json
+import sys
+from functools import cache
+from pathlib import Path
+
+from benchmarks.measure import CHOREPROOF, Measured, measure, print_table
+
+PLAIN = f"{Path(__file__).with_name('plain_lpt.py')}:allocate"
+MODEL = ("efx-mms", "--engine", "model")
+LIMIT = 60
+
+TIMED = [
+    ((PLAIN,), "efx", 3, 4),
+    ((PLAIN,), "efx", 3, 5),
+    ((PLAIN, "--jobs", "1"), "efx", 3, 5),
+    *(((name,), "efx", n, m) for name in ("efx-lpt", "efx-mms") for n, m in ((3, 6), (4, 5))),
+    (MODEL, "efx", 4, 9),
+    (MODEL, "cost:2", 4, 9),
+    (MODEL, "mms", 3, 7),
+    (MODEL, "mms", 4, 6),
+]
+
+
+@cache
+def prove(target: tuple[str, ...], claim: str, n: int, m: int, limit: int = 10 * LIMIT) -> Measured:
+    options = ["--claim", claim, "-n", str(n), "-m", str(m), "--timeout", str(limit), "--json"]
+    return measure([*CHOREPROOF, "prove", *target, *options], limit + 10)
+
+
+@cache
+def baseline(name: str, n: int, m: int) -> Measured:
+    return measure([sys.executable, "-m", "benchmarks.baselines", name, str(n), str(m)], LIMIT)
+
+
+def baseline_reach(name: str, n: int, m: int) -> int:
+    """The most items, from m up, that the baseline proves in time."""
+    while baseline(name, n, m).stdout.strip() == "proved":
+        m += 1
+    return m - 1
+
+
+def reach(target: tuple[str, ...], n: int) -> str:
+    done = prove(target, "efx", n, 200, LIMIT)
+    finished = json.loads(done.stdout)["results"][0]["scope"]["finished"]
+    return f"{n} × {max(size['m'] for size in finished if size['n'] == n)} ({done.peak_mb:.0f} MB)"
+
+
+def shown(done: Measured) -> str:
+    return f"{done.seconds:.2f} s, {done.peak_mb:.0f} MB" + ("" if done.status == 0 else f", exit status {done.status}")
+
+
+def median(measure_once) -> Measured:
+    return sorted((measure_once() for _ in range(5)), key=lambda done: done.seconds)[2]
+
+
+def side_by_side():
+    for label, target, name, n, first in (
+        ("code, a plain Algorithm 2", (PLAIN,), "crosshair", 2, 3),
+        ("model, Algorithm 1", MODEL, "one-formula", 3, 4),
+    ):
+        m = baseline_reach(name, n, first)
+        theirs, ours = baseline(name, n, m), median(lambda: prove.__wrapped__(target, "efx", n, m))  # noqa: B023
+        ratio = f"{theirs.seconds / ours.seconds:.0f}"
+        yield label, name, f"{n} × {m}", shown(theirs), shown(ours), ratio, reach(target, n)
+
+
+def main(argv: list[str] | None = None) -> None:
+    argparse.ArgumentParser(description=__doc__).parse_args(argv)
+    header = ["Engine", "Baseline", f"Its reach in {LIMIT} s", "Its time", "Ours", "Ratio", f"Our reach in {LIMIT} s"]
+    print_table(header, side_by_side())
+    print_table(
+        ["prove", "Claim", "Up to", "Time and peak memory"],
+        (
+            (
+                " ".join(target).replace(PLAIN, "a plain Algorithm 2"),
+                claim,
+                f"{n} × {m}",
+                shown(prove(target, claim, n, m)),
+            )
+            for target, claim, n, m in TIMED
+        ),
+    )
+    others = [("--help", median(lambda: measure([*CHOREPROOF, "--help"], LIMIT)))]
+    others.append(("audit", measure([*CHOREPROOF, "audit"], 10 * LIMIT)))
+    print_table(["Command", "Time and peak memory"], ((name, shown(done)) for name, done in others))
+
+
+if __name__ == "__main__":
+    main()
