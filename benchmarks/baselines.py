@@ -50,7 +50,7 @@ def one_formula(n: int, m: int) -> bool:
     free = [[z3.Bool(f"free{i}_{e}") for e in items] for i in agents]
     place = [z3.Int(f"place{e}") for e in items]
     pick, gets = ([z3.Int(f"{name}{i}") for i in agents] for name in ("pick", "gets"))
-    solver.add([cost > 0 for cost in c], [z3.And(index >= 0, index < n) for index in place + pick + gets])
+    solver.add([cost > 0 for cost in c] + [z3.And(index >= 0, index < n) for index in place + pick + gets])
 
     def cost(i, e):
         return z3.If(free[i][e], 0, c[e])

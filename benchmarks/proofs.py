@@ -3,7 +3,7 @@
 import argparse
 import json
 import sys
-from functools import cache
+from functools import cache, partial
 from pathlib import Path
 
 from benchmarks.measure import CHOREPROOF, Measured, measure, print_table
@@ -59,17 +59,25 @@ def median(measure_once) -> Measured:
 def side_by_side():
     for label, target, name, n, first in (
         ("code, a plain Algorithm 2", (PLAIN,), "crosshair", 2, 3),
-        ("model, Algorithm 1", MODEL, "one-formula", 3, 4),
+        ("model, Algorithm 1", MODEL, "one-formula", 3, 5),
     ):
-        m = baseline_reach(name, n, first)
-        theirs, ours = baseline(name, n, m), median(lambda: prove.__wrapped__(target, "efx", n, m))  # noqa: B023
-        ratio = f"{theirs.seconds / ours.seconds:.0f}"
-        yield label, name, f"{n} × {m}", shown(theirs), shown(ours), ratio, reach(target, n)
+        for m in range(first, baseline_reach(name, n, first) + 1):
+            theirs, ours = baseline(name, n, m), median(partial(prove.__wrapped__, target, "efx", n, m))
+            ratio = f"{theirs.seconds / ours.seconds:.0f}"
+            yield label, name, f"{n} × {m}", shown(theirs), shown(ours), ratio, reach(target, n)
 
 
 def main(argv: list[str] | None = None) -> None:
     argparse.ArgumentParser(description=__doc__).parse_args(argv)
-    header = ["Engine", "Baseline", f"Its reach in {LIMIT} s", "Its time", "Ours", "Ratio", f"Our reach in {LIMIT} s"]
+    header = [
+        "Engine",
+        "Baseline",
+        f"Each size that it finishes in {LIMIT} s",
+        "Its time",
+        "Ours",
+        "Ratio",
+        f"Our reach in {LIMIT} s",
+    ]
     print_table(header, side_by_side())
     print_table(
         ["prove", "Claim", "Up to", "Time and peak memory"],

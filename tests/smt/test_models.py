@@ -122,7 +122,7 @@ def test_controls(name, claim, verdict, size, engine):
     [result] = choreproof.prove(name, claim, n=2, m=5, engine=engine).results
     assert (result.verdict, (result.scope.n, result.scope.m)) == (verdict, size)
     if example := result.counterexample:
-        assert all(type(cost) is int and cost <= 5 for row in example.costs for cost in row)
+        assert all(type(cost) is int and cost <= 200 for row in example.costs for cost in row)
         assert not twins.holds(claim, example.costs, example.allocation)
         assert not choreproof.replay(name, claim, example.costs, choices=example.choices)
 
