@@ -1,11 +1,14 @@
-"""The code and model engines beside their baselines. Every time is that of a whole process."""
+"""The code and model engines beside their baselines."""
 
 import argparse
 import json
+import statistics
 import sys
+import timeit
 from functools import cache, partial
 from pathlib import Path
 
+import choreproof
 from benchmarks.measure import CHOREPROOF, Measured, measure, print_table
 
 PLAIN = f"{Path(__file__).with_name('plain_lpt.py')}:allocate"
@@ -56,6 +59,12 @@ def median(measure_once) -> Measured:
     return sorted((measure_once() for _ in range(5)), key=lambda done: done.seconds)[2]
 
 
+def call_seconds(target: tuple[str, ...], n: int, m: int) -> float:
+    """Without Python's start-up and our imports, as under pytest."""
+    call = partial(choreproof.prove, target[0], "efx", n=n, m=m, engine="model" if target == MODEL else "code")
+    return statistics.median(timeit.repeat(lambda: call().require(), number=1, repeat=5))
+
+
 def side_by_side():
     for label, target, name, n, first in (
         ("code, a plain Algorithm 2", (PLAIN,), "crosshair", 2, 3),
@@ -63,21 +72,19 @@ def side_by_side():
     ):
         for m in range(first, baseline_reach(name, n, first) + 1):
             theirs, ours = baseline(name, n, m), median(partial(prove.__wrapped__, target, "efx", n, m))
-            ratio = f"{theirs.seconds / ours.seconds:.0f}"
-            yield label, name, f"{n} × {m}", shown(theirs), shown(ours), ratio, reach(target, n)
+            call = call_seconds(target, n, m)
+            yield (
+                f"{label}, {n} × {m}",
+                f"{name}: {shown(theirs)}",
+                f"{shown(ours)} ({theirs.seconds / ours.seconds:.0f} times)",
+                f"{call:.2f} s ({theirs.seconds / call:.0f} times)",
+                reach(target, n),
+            )
 
 
 def main(argv: list[str] | None = None) -> None:
     argparse.ArgumentParser(description=__doc__).parse_args(argv)
-    header = [
-        "Engine",
-        "Baseline",
-        f"Each size that it finishes in {LIMIT} s",
-        "Its time",
-        "Ours",
-        "Ratio",
-        f"Our reach in {LIMIT} s",
-    ]
+    header = [f"Each size that the baseline finishes in {LIMIT} s", "Baseline", "Ours", "Our call alone", "Our reach"]
     print_table(header, side_by_side())
     print_table(
         ["prove", "Claim", "Up to", "Time and peak memory"],

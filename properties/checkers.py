@@ -8,7 +8,7 @@ import math
 import time
 from collections.abc import Callable, Sequence
 from fractions import Fraction
-from typing import cast
+from typing import Literal, NamedTuple, cast
 
 from choreproof.properties import makespan
 from choreproof.properties.errors import Undecided
@@ -216,3 +216,20 @@ def _search_for_better(costs: Matrix, allocation: Allocation, deadline: float | 
         book(items[depth], 1)
         untried.append(takers(items[depth + 1]))
     return None
+
+
+class Kind(NamedTuple):
+    checker: Callable[[Matrix, Allocation, Exact, float | None], Witness | None]
+    factor: Literal["none", "optional", "required"]
+
+
+KINDS = {
+    "ef": Kind(check_ef, "none"),
+    "ef1": Kind(check_ef1, "none"),
+    "efx": Kind(check_efx, "optional"),
+    "prop": Kind(check_prop, "none"),
+    "mms": Kind(check_mms, "optional"),
+    "po": Kind(check_po, "none"),
+    "cost": Kind(check_cost, "required"),
+    "gap": Kind(check_gap, "required"),
+}

@@ -1,30 +1,13 @@
 """The claims, by name."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 from dataclasses import dataclass, field
-from typing import Literal, NamedTuple
 
-from choreproof.properties import checkers
+from choreproof.properties.checkers import KINDS
 from choreproof.properties.errors import InputError
 from choreproof.properties.numbers import Allocation, Exact, Matrix, parse_number
 from choreproof.properties.results import Witness
 
-
-class _Kind(NamedTuple):
-    checker: Callable[[Matrix, Allocation, Exact, float | None], Witness | None]
-    factor: Literal["none", "optional", "required"]
-
-
-KINDS = {
-    "ef": _Kind(checkers.check_ef, "none"),
-    "ef1": _Kind(checkers.check_ef1, "none"),
-    "efx": _Kind(checkers.check_efx, "optional"),
-    "prop": _Kind(checkers.check_prop, "none"),
-    "mms": _Kind(checkers.check_mms, "optional"),
-    "po": _Kind(checkers.check_po, "none"),
-    "cost": _Kind(checkers.check_cost, "required"),
-    "gap": _Kind(checkers.check_gap, "required"),
-}
 SPELLINGS = ", ".join(
     name + {"none": "", "optional": "[:α]", "required": ":α"}[kind.factor] for name, kind in KINDS.items()
 )

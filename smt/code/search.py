@@ -77,7 +77,7 @@ class PathSearch:
             assert start is not None, "a family has no instance"
             seen: set[object] = set()
             # Tracing is slow, so it looks at one path of each case, and of each family at the smallest sizes.
-            trace, traced = not traced or size[0] * size[1] <= 4, True
+            trace, traced = not self.target.built_in and (not traced or size[0] * size[1] <= 4), True
             for leaf in leaves(self.target, family, start, case.shard, in_order, trace_first=trace):
                 if (key := (leaf.region, leaf.outcome)) not in seen or leaf.doubt:
                     if len(seen) > 10_000:

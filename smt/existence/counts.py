@@ -51,7 +51,7 @@ class Counts:
         return (f"(>= pays_{i} pays_{j})" for group in twins.values() for i, j in pairwise(group))
 
     def meets(self, claim: Claim) -> Iterator[str]:
-        """Exact for all but PO, of which this is only a part: `not_beaten_by` adds the rest as it is needed."""
+        """Exact for all but PO, for which `not_beaten_by` adds the rest as needed, and any claim not named here."""
         costs, n, least = self.costs, len(self.costs), optimal_cost(self.costs)
         finite = [i for i in self.agents if INF not in costs[i]]
         if claim.kind in ("ef", "prop", "mms") and finite and len(set(map(tuple, costs))) == 1:
@@ -76,8 +76,6 @@ class Counts:
                 for t, takers in self._takers.items():
                     if any(row[t] == 0 for row in costs):
                         yield from (f"(= {self._takes[i][t]} 0)" for i in takers if costs[i][t])
-            case _:
-                raise NotImplementedError(claim.kind)
 
     def _envies_nobody(self, i: int, claim: Claim) -> Iterator[str]:
         row, pays, spared = self.costs[i], f"pays_{i}", f"spared_{claim.kind}_{i}"

@@ -18,7 +18,7 @@ from choreproof.smt.existence.incremental import GrowingQuery
 from choreproof.smt.scheduler.cases import run_alone
 from choreproof.smt.scheduler.fingerprints import digest
 from choreproof.smt.scheduler.settings import Run
-from choreproof.smt.smtlib import Query, assert_all
+from choreproof.smt.smtlib import Query, all_of, assert_all
 from choreproof.smt.solver import Solver
 
 _FEW_ENOUGH_TO_CONFIRM = 100_000
@@ -64,11 +64,11 @@ def solve(wanted: Conjunction, counts: Counts, name: str, solver: Solver) -> All
     query.add(formula for claim in wanted.claims for formula in counts.meets(claim))
     while (values := query.solve()) is not None:
         allocation = counts.read(values)
-        if "po" not in wanted.kinds or (best := _improved(counts.costs, allocation)) == allocation:
-            return allocation
+        best = _improved(counts.costs, allocation) if "po" in wanted.kinds else allocation
         if not wanted.violation(counts.costs, best):
             return best
-        query.add([counts.not_beaten_by(best)])
+        # A claim that has no formula of its own rules out one allocation at a time.
+        query.add([counts.not_beaten_by(best) if best != allocation else f"(not {all_of(counts.is_exactly(best))})"])
     query.record_unsatisfiable(name, solver)
     return None
 

@@ -67,8 +67,8 @@ def test_depth_goes_further_and_saved_instances_keep_to_the_scope(project):
 
 
 def test_the_plugin_imports_nothing_else(project):
-    code = "import sys, choreproof.pytest_plugin; print(*sorted(m for m in sys.modules if m.startswith(('choreproof', 'z3'))))"
-    assert python(project, "-c", code).stdout.split() == ["choreproof", "choreproof.pytest_plugin"]
+    modules = python(project, "-c", "import sys, choreproof.pytest_plugin; print(*sys.modules)").stdout.split()
+    assert {m for m in modules if m.startswith(("choreproof", "z3"))} == {"choreproof", "choreproof.pytest_plugin"}
 
 
 def test_require_and_truth_outside_pytest(tmp_path, monkeypatch):
