@@ -78,7 +78,7 @@ def strain(claim: Claim, costs: Matrix, allocation: Allocation) -> float:
             ratios.append(_ratio(n * pays, max(total(row), n * max(row))))
         else:
             held = [row[e] for e in own]
-            pays -= {"ef": 0, "ef1": max(held), "efx": min(held)}[claim.kind]
+            pays -= {"ef1": max(held), "efx": min(held)}.get(claim.kind, 0)
             ratios += [_ratio(pays, bundle_cost(row, bundle)) for j, bundle in enumerate(allocation) if j != i]
     return max(ratios)
 
