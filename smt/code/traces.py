@@ -51,6 +51,7 @@ def _trace(run: Callable[[], object]) -> tuple[list[_Step], bool]:
             entropy |= name.startswith("SystemRandom.") or (name == "Random.seed" and frame.f_locals["a"] is None)
         if is_library(module) or module.startswith("choreproof."):
             return None
+        frame.f_trace = on_step  # Python 3.13 ignores the next line without this
         frame.f_trace_opcodes = True
         return on_step
 
