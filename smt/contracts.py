@@ -4,7 +4,6 @@ import ast
 import math
 import re
 from collections.abc import Mapping
-from contextlib import closing
 from dataclasses import replace
 from typing import Any
 from unittest import mock
@@ -13,7 +12,7 @@ from choreproof.properties.contracts import CONTRACTS, Contract
 from choreproof.properties.errors import Undecided
 from choreproof.properties.instance import Instance
 from choreproof.properties.results import Counterexample, Result, Scope, Verdict, Witness
-from choreproof.smt.scheduler.cases import run_cases
+from choreproof.smt.scheduler.cases import run_each
 from choreproof.smt.scheduler.settings import Run
 
 ENGINE = "contracts"
@@ -24,16 +23,8 @@ _MAX_PATHS = 2000  # a count, so that load changes no verdict; only the run's de
 
 
 def check_contracts(run: Run, contracts: Mapping[str, Contract] = CONTRACTS) -> dict[str, Result]:
-    results: dict[str, Result] = {}
-    reason = None
-    try:
-        outcomes = run_cases(lambda name: _decide(name, contracts[name]), contracts, replace(run, cluster=None))
-        with closing(outcomes):
-            for name, result in outcomes:
-                results[name] = result
-                run.watcher.progress("contracts", len(results), len(contracts))
-    except Undecided as doubt:
-        reason = str(doubt)
+    here = replace(run, cluster=None)
+    results, reason = run_each(lambda name: _decide(name, contracts[name]), contracts, here, "contracts")
     return {
         name: results.get(name) or Result(name, Verdict.UNKNOWN, ENGINE, _scope(contract), reason=reason)
         for name, contract in contracts.items()

@@ -1,7 +1,6 @@
 """Running the state machines in workers, as evidence for the paper's lemmas."""
 
 import sys
-from contextlib import closing
 from functools import partial
 from typing import Any, NamedTuple
 
@@ -9,13 +8,12 @@ import hypothesis
 from hypothesis import Phase
 from hypothesis.stateful import run_state_machine_as_test
 
-from choreproof.properties.errors import Undecided
 from choreproof.properties.isolation import Stop, isolated
 from choreproof.properties.machines import BrokenInvariant, StepMachine
 from choreproof.properties.phase1_machines import Ef1LoopMachine, LptMachine, Phase1Machine
 from choreproof.properties.phase2_machine import Phase2Machine
 from choreproof.properties.results import Counterexample, Result, Scope, Verdict, Witness
-from choreproof.smt.scheduler.cases import run_cases
+from choreproof.smt.scheduler.cases import run_each
 from choreproof.smt.scheduler.settings import Run
 
 ENGINE = "machine"
@@ -52,15 +50,7 @@ class Drive(NamedTuple):
 def machine_evidence(examples: int, seed: int, run: Run) -> dict[str, Result]:
     """A result for each claim in `INVARIANTS`. An example is one loop, run to its end."""
     machines = list(INVARIANTS)
-    drives: dict[Machine, Drive] = {}
-    reason = None
-    try:
-        with closing(run_cases(partial(drive, examples=examples, seed=seed), machines, run)) as outcomes:
-            for machine, outcome in outcomes:
-                drives[machine] = outcome
-                run.watcher.progress("state machines", len(drives), len(machines))
-    except Undecided as doubt:
-        reason = str(doubt)
+    drives, reason = run_each(partial(drive, examples=examples, seed=seed), machines, run, "state machines")
     return {
         claim: _result(claim, machine, drives.get(machine, Drive(0, error=reason)), seed)
         for machine in machines

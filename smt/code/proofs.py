@@ -1,6 +1,5 @@
 """The code engine: decide each claim on each path."""
 
-import hashlib
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
@@ -8,6 +7,7 @@ from functools import partial
 from itertools import islice
 from typing import NamedTuple
 
+from choreproof.properties.allocations import from_owners
 from choreproof.properties.claims import Claim
 from choreproof.properties.errors import Undecided
 from choreproof.properties.numbers import INF, Matrix
@@ -20,7 +20,7 @@ from choreproof.smt.code.regions import Region
 from choreproof.smt.code.search import ALWAYS_IN_FULL, Case, PathSearch, small_instance
 from choreproof.smt.families import Family
 from choreproof.smt.scheduler.cases import run_alone
-from choreproof.smt.scheduler.fingerprints import fingerprint
+from choreproof.smt.scheduler.fingerprints import digest, fingerprint
 from choreproof.smt.scheduler.settings import Run
 from choreproof.smt.scheduler.sweep import Caveat, Size, Sizes, settle
 from choreproof.smt.smtlib import any_way
@@ -63,12 +63,12 @@ def load(target: Target, sizes: Sizes, run: Run, *, symmetric: bool, controlled:
         parcel = target.parcel() if run.cluster and not target.built_in else None
         return target.ties, fingerprint(target) if run.resume else "", parcel, trivial
 
-    ties, digest, parcel, trivial = run_alone(look, run)
+    ties, code_fingerprint, parcel, trivial = run_alone(look, run)
     assumptions = (
         (_DETERMINISTIC, _SYMMETRIC) if symmetric and sizes.n * sizes.m > ALWAYS_IN_FULL else (_DETERMINISTIC,)
     )
     sendable = Target(parcel) if parcel else target
-    return Loaded(sendable, digest, sizes.scope(ties=ties, assumptions=assumptions), trivial)
+    return Loaded(sendable, code_fingerprint, sizes.scope(ties=ties, assumptions=assumptions), trivial)
 
 
 @dataclass(frozen=True)
@@ -116,7 +116,7 @@ class ClaimSearch(PathSearch):
 def _solver_disagrees(solver: Solver, claim: Claim, table: Table, region: Region) -> bool:
     for relaxed in (True, False):
         query = region.query("").with_assertion(any_way(violations(claim, table), relaxed=relaxed))
-        name = "path-" + hashlib.sha256(query.body.encode()).hexdigest()[:20]
+        name = "path-" + digest(query.body)[:20]
         if not solver.is_satisfiable(replace(query, name=name)):
             return False
     return True
@@ -164,7 +164,7 @@ def _refutes_planted_fault(claim: Claim, sizes: Sizes) -> bool:
                 continue
             family = families.family(sizes.costs, n, pattern, space, symmetric=False)
             owners = [[form is None for form in column].index(False) for column in zip(*family.costs)]
-            allocation = tuple(tuple(e for e, owner in enumerate(owners) if owner == i) for i in range(n))
+            allocation = from_owners(owners, n)
             region = next(orthant.meeting(violations(claim, Table.of(space, family.costs, allocation))), None)
             costs = instance_at(family, (region or orthant).interior_point())
             if (region is None) != (claim.violation(costs, allocation) is None):

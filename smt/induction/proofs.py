@@ -1,7 +1,6 @@
 """The paper's claims that are proved for all sizes, and the deciding of all that they rest on."""
 
 from collections.abc import Iterable, Mapping, Sequence
-from contextlib import closing
 from dataclasses import dataclass
 from functools import partial
 
@@ -9,7 +8,7 @@ from choreproof.properties.errors import Undecided
 from choreproof.properties.results import Result, Scope, Verdict
 from choreproof.smt.induction import graham, phase1, phase2, queries, theorems
 from choreproof.smt.induction.logic import Fact, Obligation, support
-from choreproof.smt.scheduler.cases import run_cases
+from choreproof.smt.scheduler.cases import run_each
 from choreproof.smt.scheduler.settings import Run
 from choreproof.smt.solver import Solver
 
@@ -57,14 +56,8 @@ ROWS = {
 def prove_for_all_sizes(run: Run, rows: Mapping[str, Row] = ROWS) -> dict[str, Result]:
     """A result for each row, under the audit's id. A key with a colon covers only that part of its row."""
     pending = _obligations(goal for row in rows.values() for goal in row.goals)
-    doubts: dict[Obligation, str | None] = {}
-    try:
-        with closing(run_cases(partial(_doubt, run.solver), pending, run)) as outcomes:
-            for obligation, doubt in outcomes:
-                doubts[obligation] = doubt
-                run.watcher.progress(ENGINE, len(doubts), len(pending))
-    except Undecided as stop:
-        doubts = {obligation: doubts.get(obligation, str(stop)) for obligation in pending}
+    reached, stop = run_each(partial(_doubt, run.solver), pending, run, ENGINE)
+    doubts = reached if stop is None else {obligation: reached.get(obligation, stop) for obligation in pending}
     return {name: _result(name, row, doubts) for name, row in rows.items()}
 
 

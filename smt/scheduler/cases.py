@@ -1,6 +1,6 @@
 """Running cases side by side, and answering in their order, so that the number of jobs changes nothing."""
 
-from collections.abc import Callable, Generator, Iterable
+from collections.abc import Callable, Collection, Generator, Iterable
 from contextlib import closing
 from dataclasses import replace
 from typing import Any, Protocol, TypeVar
@@ -63,6 +63,21 @@ def run_cases(
                 finished[ticket] = outcome
                 if ledger:
                     ledger.store(started[ticket], outcome)
+
+
+def run_each(
+    work: Callable[[Case], Outcome], cases: Collection[Case], run: Run, label: str
+) -> tuple[dict[Case, Outcome], str | None]:
+    """The outcomes that were reached, and why any others were not."""
+    reached: dict[Case, Outcome] = {}
+    try:
+        with closing(run_cases(work, cases, run)) as outcomes:
+            for case, outcome in outcomes:
+                reached[case] = outcome
+                run.watcher.progress(label, len(reached), len(cases))
+    except Undecided as doubt:
+        return reached, str(doubt)
+    return reached, None
 
 
 def run_alone(work: Callable[[], Outcome], run: Run) -> Outcome:
