@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
+from functools import partial
 from itertools import chain, islice, product
 
 from choreproof.core.allocations import from_owners
@@ -18,7 +19,8 @@ from choreproof.properties.domain import Domain
 from choreproof.properties.replay import replay
 from choreproof.smt import families
 from choreproof.smt.code.explore import Leaf, instance_at, is_whole, small_instance, written
-from choreproof.smt.code.predicates import leaves_where
+from choreproof.smt.code.open_patterns import PatternSet
+from choreproof.smt.code.predicates import regions_where
 from choreproof.smt.code.regions import Shape
 from choreproof.smt.code.remarks import Remarks
 from choreproof.smt.code.rounding import caused_by_rounding
@@ -26,6 +28,7 @@ from choreproof.smt.code.search import Case, PathSearch, starts
 from choreproof.smt.code.values.paths import Note
 from choreproof.smt.code.values.places import Place
 from choreproof.smt.families import Family
+from choreproof.smt.linear import Inequality
 from choreproof.smt.smtlib import any_way
 from choreproof.smt.solver import Solver
 from choreproof.smt.violations import Table, violations
@@ -47,24 +50,45 @@ class ClaimSearch(PathSearch):
     def decide(self, size: Size, case: Case, goal: tuple[Claim, ...]) -> dict[Claim, Counterexample] | Caveat:
         remarks = Remarks()
         of_claims: dict[Note, Place] = {}
-        for family, leaf in self.paths(size, case):
+        for leaf in self.paths(size, case):
             remarks.add(leaf)
             if leaf.doubt or isinstance(leaf.outcome, Witness):
-                if found := failures_on(self, goal, family, leaf):
+                if found := failures_on(self, goal, leaf):
                     return found
                 continue
             if leaf.stray and (found := _failures(self, goal, leaf.stray, leaf.choices)):
                 if exact := _not_by_rounding(self.target, found):
                     return exact
                 remarks.add_stray(leaf.stray, leaf.choices)  # for later, so that it hides no failure in exact numbers
-            table = Table.of(family.space, family.costs, leaf.outcome)
             for claim in goal:
-                if (region := next(_failing(claim, family, table, leaf.region, of_claims), None)) is not None:
-                    return _confirmed(self, [claim], family, leaf._replace(region=region))
-                if self.solver and _solver_disagrees(self.solver, claim, table, leaf.region):
-                    raise Undecided(f"an error in choreproof: z3 and the rays disagree about {claim} on a path")
+                for family, part in _suspects(claim, leaf, leaf.outcome, every=self.solver is not None):
+                    table = Table.of(family.space, family.costs, leaf.outcome)
+                    if (region := next(_failing(claim, family, table, part, of_claims), None)) is not None:
+                        return _confirmed(self, [claim], leaf._replace(family=family, region=region))
+                    if self.solver and _solver_disagrees(self.solver, claim, table, part):
+                        raise Undecided(f"an error in choreproof: z3 and the rays disagree about {claim} on a path")
         remarks.add_notes(of_claims)
         return remarks.caveat()
+
+
+def _suspects(claim: Claim, leaf: Leaf, allocation: Allocation, *, every: bool) -> Iterator[tuple[Family, Shape]]:
+    """Parts of the leaf with one pattern each. If the claim fails anywhere, it fails on one of them."""
+    patterns = leaf.region
+    if not isinstance(patterns, PatternSet):
+        yield leaf.family, patterns
+    elif every or claim.compares not in ("envy", "equity", "proportion", "share"):
+        yield from patterns.by_pattern()
+    elif claim.compares == "share":  # whether an agent has hers depends on her row alone
+        for agent, bundle in enumerate(allocation):
+            yield from patterns.by_pattern(agent=agent) if bundle or claim.goods else ()
+    else:
+        for cell in patterns.meeting((claim, allocation), partial(_ways_to_fail, leaf.family)):
+            yield from patterns.by_pattern([cell])
+
+
+def _ways_to_fail(family: Family, question: tuple[Claim, Allocation]) -> Iterator[Sequence[Inequality]]:
+    claim, allocation = question
+    return (way.conditions for way in violations(claim, Table.of(family.space, family.costs, allocation)))
 
 
 def _failing(
@@ -72,7 +96,7 @@ def _failing(
 ) -> Iterator[Shape]:
     if claim.predicate is None:
         return region.meeting(violations(claim, table))
-    return (leaf.region for leaf in leaves_where(claim.predicate, False, family, region, table.allocation, notes=notes))
+    return regions_where(claim.predicate, False, family, region, table.allocation, notes=notes)
 
 
 def _solver_disagrees(solver: Solver, claim: Claim, table: Table, region: Shape) -> bool:
@@ -84,20 +108,21 @@ def _solver_disagrees(solver: Solver, claim: Claim, table: Table, region: Shape)
     return True
 
 
-def failures_on(search: PathSearch, claims: Sequence[Claim], family: Family, leaf: Leaf) -> dict[Claim, Counterexample]:
+def failures_on(search: PathSearch, claims: Sequence[Claim], leaf: Leaf) -> dict[Claim, Counterexample]:
     """What plain numbers show on a path that crashed, or that could be followed only part of the way."""
     if not leaf.doubt:
-        return _confirmed(search, claims, family, leaf)
-    return _not_by_rounding(search.target, _failures(search, claims, small_instance(family, leaf.region), leaf.choices))
+        return _confirmed(search, claims, leaf)
+    costs = small_instance(leaf.family, leaf.region)
+    return _not_by_rounding(search.target, _failures(search, claims, costs, leaf.choices))
 
 
 def _not_by_rounding(target: Target, found: dict[Claim, Counterexample]) -> dict[Claim, Counterexample]:
     return {claim: example for claim, example in found.items() if not caused_by_rounding(target, claim, example)}
 
 
-def _confirmed(search: PathSearch, claims: Sequence[Claim], family: Family, leaf: Leaf) -> dict[Claim, Counterexample]:
+def _confirmed(search: PathSearch, claims: Sequence[Claim], leaf: Leaf) -> dict[Claim, Counterexample]:
     """The claims fail throughout the leaf. Rounding can hide that at one point, and seldom at several."""
-    small, inner = small_instance(family, leaf.region), instance_at(family, leaf.region.interior_point())
+    small, inner = small_instance(leaf.family, leaf.region), instance_at(leaf.family, leaf.region.interior_point())
     tidy = (costs for costs in _tidier(small) if search.domain.covers(Instance.of(costs)))
     for costs in chain(tidy, (small, inner)):
         if found := _failures(search, claims, costs, leaf.choices):

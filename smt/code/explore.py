@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterator, Sequence
 from fractions import Fraction
 from functools import partial
+from itertools import islice
 from random import Random
 from typing import NamedTuple, cast
 
@@ -13,6 +14,7 @@ from choreproof.properties.replay import Attempt, Pick, as_fractions, rejects_fr
 from choreproof.smt.code.following import traces
 from choreproof.smt.code.following.follower import Follower
 from choreproof.smt.code.following.watcher import Sightings
+from choreproof.smt.code.open_patterns import PatternSet
 from choreproof.smt.code.regions import Point, Region, Shape
 from choreproof.smt.code.values import refusals
 from choreproof.smt.code.values.paths import Note, Obstacle, Path, Shard
@@ -29,12 +31,18 @@ _MOST_RESTARTS = 200
 
 
 class Leaf(NamedTuple):
-    region: Shape
+    family: Family
+    region: Shape | PatternSet
     outcome: Allocation | Witness
     choices: tuple[int, ...]
     doubt: str | None  # why the outcome may not hold throughout the region
     notes: dict[Note, Place]
     stray: Matrix | None  # costs on which rounding, or the order of a set, gave the real code another outcome
+
+    def by_pattern(self) -> Iterator["Leaf"]:
+        if not isinstance(self.region, PatternSet):
+            return iter((self,))
+        return (self._replace(family=family, region=part) for family, part in self.region.by_pattern())
 
 
 class Explorer:
@@ -45,12 +53,12 @@ class Explorer:
         self._forking = forking or call
         self._follower, self._call, self._subject = follower, call, subject
         self._previous: tuple[Matrix, tuple[int, ...]] | None = None
-        self._sample: tuple[Shape | None, Family | None, Matrix] = (None, None, ())
+        self._sample: tuple[object, Family | None, Matrix] = (None, None, ())
 
     def leaves(
         self,
         family: Family,
-        start: Shape,
+        start: Shape | PatternSet,
         shard: Shard | None = None,
         *,
         trace: bool = False,
@@ -63,27 +71,40 @@ class Explorer:
         decisions: list[int] = []
         restarts = 0
         repeated: Sequence[object] = []  # the questions that this run must share with the last
+        taken_apart: set[object] = set()
         while True:
             version, path = follower.version, Path(start, decisions, shard, luck, bool(family.space.names))
             run = follower.symbolic(path, partial(self._forking, symbols, path.branch))
             doubt, stray = self._compared(family, path, run, closely=trace)
             if trace and not (doubt or stray or Note.SET_ORDER in path.notes) and family.space.names:
                 doubt = self._divergence(family, symbols, Path(start, path.decisions), run)
+            needs_patterns = bool(path.obstacle) and isinstance(path.region, PatternSet)
+            if needs_patterns and follower.version == version and (path.region, path.shard) not in taken_apart:
+                taken_apart.add((path.region, path.shard))
+                yield from self._pattern_by_pattern(path.region, path.shard)
             if follower.version != version:  # it has learnt something that the runs so far did without
                 decisions, repeated, restarts = [], [], restarts + 1
                 if restarts > _MOST_RESTARTS:
                     raise Undecided(f"{self._subject} makes new code or new state with every call")
                 continue
+            doubt = None if needs_patterns else doubt
             if not doubt and path.questions[: len(repeated)] != repeated:
                 doubt = f"{self._subject} took other branches when it was run again: it is random or keeps state"
-            if doubt or path.shard is None or not path.shard.number:
-                yield Leaf(path.region, run.outcome, run.choices, doubt, path.notes, stray)
+            if doubt or not (needs_patterns or (path.shard and path.shard.number)):
+                yield Leaf(family, path.region, run.outcome, run.choices, doubt, path.notes, stray)
             if doubt:
                 raise Undecided(doubt)
             decisions, trace = path.next_decisions(), False
             if luck or not decisions:
                 return
             repeated = path.questions[: len(decisions)]
+
+    def _pattern_by_pattern(self, patterns: PatternSet, shard: Shard | None) -> Iterator[Leaf]:
+        """More can be followed where each entry is known. The first pattern is the densest, so all shards share it."""
+        parts, (number, out_of) = patterns.by_pattern(), shard or Shard()
+        yield from self.leaves(*next(parts), shard, trace=True)
+        for part in islice(parts, number, None, out_of):
+            yield from self.leaves(*part)
 
     def exactly(self, costs: Matrix, choices: Sequence[int]) -> tuple[Path, Attempt]:
         """One run in real arithmetic on given costs."""
@@ -95,7 +116,7 @@ class Explorer:
     def _plain(self, costs: Matrix, choices: Sequence[int]) -> tuple[Attempt, Sightings | None]:
         return self._follower.plain(lambda: self._call(costs, scripted(choices)))
 
-    def _example(self, family: Family, region: Shape) -> Matrix:
+    def _example(self, family: Family, region: Shape | PatternSet) -> Matrix:
         if self._sample[0] is not region or self._sample[1] is not family:
             self._sample = region, family, instance_at(family, region.interior_point())
         return self._sample[2]
@@ -199,8 +220,11 @@ def instance_at(family: Family, point: Point) -> Matrix:
     return family.at(variables)
 
 
-def small_instance(family: Family, region: Shape) -> Matrix:
+def small_instance(family: Family, region: Shape | PatternSet) -> Matrix:
     """Plain costs in the region, small integers where it has any."""
+    if isinstance(region, PatternSet):
+        found = (small_instance(*part) for part in region.by_pattern())
+        return next(filter(is_whole, found), None) or small_instance(*next(region.by_pattern()))
     names = family.space.names
     if not names or not isinstance(region, Region):
         return instance_at(family, region.interior_point())

@@ -3,13 +3,14 @@
 from collections.abc import Iterator, Sequence
 from functools import partial
 from random import Random
+from typing import cast
 
 from choreproof.core.errors import Undecided
 from choreproof.core.numbers import Allocation, Matrix
 from choreproof.core.results import Witness
 from choreproof.core.user_code import Predicate, ask
 from choreproof.properties.replay import Attempt, Pick
-from choreproof.smt.code.explore import Explorer, Leaf, instance_at
+from choreproof.smt.code.explore import Explorer, instance_at
 from choreproof.smt.code.following.follower import follower_of
 from choreproof.smt.code.regions import Region, Shape
 from choreproof.smt.code.values.paths import Note
@@ -20,7 +21,7 @@ from choreproof.smt.linear import Forms, Inequality, Space, Way
 _FALSE, _RAISED = Witness("false", ""), Witness("raised", "")
 
 
-def leaves_where(
+def regions_where(
     predicate: Predicate,
     truth: bool,
     family: Family,
@@ -28,7 +29,7 @@ def leaves_where(
     allocation: Allocation | None = None,
     luck: Random | None = None,
     notes: dict[Note, Place] | None = None,
-) -> Iterator[Leaf]:
+) -> Iterator[Shape]:
     """The parts of `start` on which the predicate has this truth. `notes` learns whether it computes in floats.
 
     It runs the user's code, so call it in a worker. Raises `Undecided` if the code cannot be followed, and
@@ -46,7 +47,7 @@ def leaves_where(
             notes.setdefault(Note.FLOAT, leaf.notes[Note.FLOAT])
             notes.setdefault(Note.ROUNDS, leaf.notes[Note.FLOAT])
         if (leaf.outcome is not _FALSE) == truth:
-            yield leaf
+            yield cast(Shape, leaf.region)
 
 
 def ways_where(
@@ -58,16 +59,16 @@ def ways_where(
     within: Sequence[Inequality] = (),
     notes: dict[Note, Place] | None = None,
 ) -> list[Way]:
-    """`leaves_where` as linear conditions, among non-negative variables that meet `within`."""
+    """`regions_where` as linear conditions, among non-negative variables that meet `within`."""
     if (start := Region.orthant(space, positive=False).where(within)) is None:
         return []
     ways = []
-    for leaf in leaves_where(predicate, truth, Family(space, costs, []), start, allocation, notes=notes):
-        if not isinstance(leaf.region, Region):
+    for region in regions_where(predicate, truth, Family(space, costs, []), start, allocation, notes=notes):
+        if not isinstance(region, Region):
             raise Undecided(
                 f"the {predicate.role} {predicate.name} multiplies or divides costs, which only prove can follow"
             )
-        ways.append(Way(leaf.region.constraints[len(start.constraints) :]))
+        ways.append(Way(region.constraints[len(start.constraints) :]))
     return ways
 
 

@@ -22,7 +22,6 @@ from choreproof.smt.code.proving import ENGINE, Loaded, checked_scope, joined, l
 from choreproof.smt.code.regions import Region
 from choreproof.smt.code.remarks import Remarks
 from choreproof.smt.code.search import Case, PathSearch
-from choreproof.smt.families import Family
 from choreproof.smt.linear import Inequality
 from choreproof.smt.models.shape_search import has_model, prove_model
 from choreproof.smt.solver import Solver
@@ -108,26 +107,26 @@ class RatioSearch(PathSearch):
     def decide(self, size: Size, case: Case, goal: Bar) -> Worst | Counterexample | Caveat:
         """The worst of the case, if that outranks the goal."""
         best, remarks = None, Remarks()
-        for family, leaf in self.paths(size, case):
+        for leaf in (part for path in self.paths(size, case) for part in path.by_pattern()):
             remarks.add(leaf)
             if leaf.doubt or isinstance(leaf.outcome, Witness):
-                for example in failures_on(self, [self.measured], family, leaf).values():
+                for example in failures_on(self, [self.measured], leaf).values():
                     if example.allocation is None:
                         return example
                 continue
             if not isinstance(leaf.region, Region):
                 raise Undecided("ratio cannot follow products or quotients of costs: prove a claim with a factor")
-            table = Table.of(family.space, family.costs, leaf.outcome)
+            table = Table.of(leaf.family.space, leaf.family.costs, leaf.outcome)
             for piece in MEASURES[self.measured.kind].pieces(self.measured, table, leaf.region, goal):
                 bar, region = _supremum(piece)
                 if bar > goal:
-                    goal, best = bar, (family, leaf, region)
+                    goal, best = bar, leaf._replace(region=region)
                     if bar == (INF, True):
-                        return self._replayed(goal, *best, remarks)
-        return self._replayed(goal, *best, remarks) if best else remarks.caveat()
+                        return self._replayed(goal, best, remarks)
+        return self._replayed(goal, best, remarks) if best else remarks.caveat()
 
-    def _replayed(self, bar: Bar, family: Family, leaf: Leaf, region: Region, remarks: Remarks) -> Worst:
-        costs = small_instance(family, region)
+    def _replayed(self, bar: Bar, leaf: Leaf, remarks: Remarks) -> Worst:
+        costs = small_instance(leaf.family, leaf.region)
         outcome = attempt(self.target, costs, scripted(leaf.choices)).outcome
         if outcome == leaf.outcome and not isinstance(outcome, Witness):
             reached = MEASURES[self.measured.kind].plain(self.measured, costs, outcome)

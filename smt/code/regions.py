@@ -105,7 +105,7 @@ class Region(Shape):
     def side(self, form: Linear) -> bool | None:
         if form in self.sides:
             return self.sides[form]
-        values = self._values(form)
+        values = self._values(form) if max(form.terms) > 0 else [0]  # no ray has a negative coordinate
         answer: bool | None = None
         if max(values) <= 0:
             answer = False

@@ -6,7 +6,7 @@ import random
 import sys
 from collections.abc import Container, Iterator
 from dataclasses import dataclass
-from functools import partial
+from functools import cached_property, partial
 from itertools import islice
 from typing import NamedTuple
 
@@ -20,22 +20,25 @@ from choreproof.reference.steps import NextAgent, NextItem
 from choreproof.smt import families
 from choreproof.smt.code.explore import Explorer, Leaf
 from choreproof.smt.code.following.follower import Follower, follower_of
-from choreproof.smt.code.predicates import leaves_where
+from choreproof.smt.code.open_patterns import Entries, PatternSet, can_stay_open
+from choreproof.smt.code.predicates import regions_where
 from choreproof.smt.code.regions import Region, Shape
+from choreproof.smt.code.shared_partition import sharing_partitions
 from choreproof.smt.code.values import refusals
 from choreproof.smt.code.values.paths import Shard
 from choreproof.smt.families import Family
-from choreproof.smt.linear import Space
 
-# Sizes this small are searched in full even when symmetry is assumed.
+# Sizes this small are searched in full, a pattern at a time, even when symmetry is assumed.
 ALWAYS_IN_FULL = 6
 
+_PATTERNS_FOR_MORE_SHARDS = 2**16
+_MOST_SHARDS = 1000
 _MAX_FORMS = 200_000
 _COLLECTION_THRESHOLDS = (200_000, 30, 100)  # Python's default would scan the kept regions again and again
 
 
 class Case(NamedTuple):
-    patterns: tuple[Pattern, ...]
+    patterns: tuple[Pattern, ...] | None  # None leaves the pattern open
     shard: Shard | None
 
 
@@ -55,6 +58,10 @@ class PathSearch:
         return follower_of(self.target.function, is_built_in=bool(self.target.built_in))
 
     def cases(self, size: Size) -> Iterator[Case]:
+        if self._leaves_open(size):
+            shards = self.count(size)
+            yield from (Case(None, Shard(number, shards)) for number in range(shards))
+            return
         patterns = families.patterns(self.domain.costs, *size, symmetric=self._is_symmetric(size))
         # In the first pattern every entry is a variable, so it has far more paths than any other.
         densest, shards = next(patterns), _shard_count(size)
@@ -65,46 +72,58 @@ class PathSearch:
 
     def count(self, size: Size) -> int:
         others = families.pattern_count(self.domain.costs, *size, symmetric=self._is_symmetric(size)) - 1
+        if self._leaves_open(size):
+            return min(_shard_count(size) * (1 + others // _PATTERNS_FOR_MORE_SHARDS), _MOST_SHARDS)
         return _shard_count(size) - (-others // self._batch_size(size))
 
-    def paths(self, size: Size, case: Case) -> Iterator[tuple[Family, Leaf]]:
+    def paths(self, size: Size, case: Case) -> Iterator[Leaf]:
         """Each path of the case, less those that only repeat an earlier one's region and allocation."""
-        symmetric = self._is_symmetric(size)
         # A built-in leaves the order of agents open, so one order on every pattern is every order on fewer patterns.
         # Using both savings at once would lose runs. Its tied items are alike to everyone, so one order serves too.
-        in_order = (NextAgent, NextItem) if symmetric and self.target.built_in else ()
+        in_order = (NextAgent, NextItem) if self._is_symmetric(size) and self.target.built_in else ()
         explorer = self._explorer(in_order)
         generator_state = _generator_states()  # after loading, which may seed them
-        traced = False
-        for pattern in case.patterns:
-            if not families.is_needed(self.domain.costs, size[0], pattern, symmetric=symmetric and not in_order):
-                continue
+        for number, (family, start) in enumerate(self._starts(size, case, renames_agents=not in_order)):
+            # Tracing is slow, so it looks at one path of each case, and of each family at the smallest sizes.
+            trace = not self.target.built_in and (not number or size[0] * size[1] <= 4)
             seen: set[object] = set()
-            for family, start in starts(self.domain, size, pattern, symmetric=symmetric):
-                # Tracing is slow, so it looks at one path of each case, and of each family at the smallest sizes.
-                trace, traced = not self.target.built_in and (not traced or size[0] * size[1] <= 4), True
-                for leaf in explorer.leaves(family, start, case.shard, trace=trace):
-                    if (key := (leaf.region, leaf.outcome)) not in seen or leaf.doubt or leaf.notes:
-                        if len(seen) > 10_000:
-                            seen.clear()
-                        seen.add(key)
-                        yield family, leaf
+            for leaf in explorer.leaves(family, start, case.shard, trace=trace):
+                if leaf.family is not family:  # an open pattern was taken apart
+                    yield leaf
+                elif (key := (leaf.region, leaf.outcome)) not in seen or leaf.doubt or leaf.notes:
+                    if len(seen) > 10_000:
+                        seen.clear()
+                    seen.add(key)
+                    yield leaf
         changed = [new != old for new, old in zip(_generator_states(), generator_state)]
         if any(changed[self.follower.seeds_itself :]):
             raise Undecided(f"the target draws {refusals.RANDOM.name}: {refusals.RANDOM.advice}")
 
-    def random_path(self, size: Size, luck: random.Random) -> tuple[Family, Leaf] | None:
+    def random_path(self, size: Size, luck: random.Random) -> Leaf | None:
         """None if the walk left the class or the precondition."""
         pattern = random_pattern(self.domain.costs, size, luck)
         if self.domain.costs.admits(size[0], pattern):
             for family, start in starts(self.domain, size, pattern, luck=luck):
-                return family, next(self._explorer().leaves(family, start, luck=luck))
+                return next(self._explorer().leaves(family, start, luck=luck))
         return None
+
+    def _starts(self, size: Size, case: Case, *, renames_agents: bool) -> Iterator[tuple[Family, Shape | PatternSet]]:
+        costs, symmetric = self.domain.costs, self._is_symmetric(size)
+        if case.patterns is None:
+            entries = _workspace(costs, size).entries
+            yield entries.family, entries.everything()
+        for pattern in case.patterns or ():
+            if families.is_needed(costs, size[0], pattern, symmetric=symmetric and renames_agents):
+                yield from starts(self.domain, size, pattern, symmetric=symmetric)
+
+    def _leaves_open(self, size: Size) -> bool:
+        is_whole_class = not self.symmetric and self.domain.assume is None
+        return is_whole_class and can_stay_open(self.domain.costs) and size[0] * size[1] > ALWAYS_IN_FULL
 
     def _explorer(self, in_order: Container[type] = ()) -> Explorer:
         self.target.takes_choose  # noqa: B018 - finding out may run the target, which no path should see
-        call = partial(attempt, self.target)
-        return Explorer(self.follower, call, forking=partial(call, in_order=in_order))
+        forking = partial(attempt, sharing_partitions(self.target) if in_order else self.target, in_order=in_order)
+        return Explorer(self.follower, partial(attempt, self.target), forking=forking)
 
     def _is_symmetric(self, size: Size) -> bool:
         return self.symmetric and size[0] * size[1] > ALWAYS_IN_FULL
@@ -117,14 +136,14 @@ def starts(
     domain: Domain, size: Size, pattern: Pattern, *, symmetric: bool = False, luck: random.Random | None = None
 ) -> Iterator[tuple[Family, Shape]]:
     """The instances of a pattern that meet the precondition."""
-    space, orthant = _workspace(domain.costs, size)
-    family = families.family(domain.costs, size[0], pattern, space, symmetric=symmetric)
-    start = orthant.where(family.premises)
+    workspace = _workspace(domain.costs, size)
+    family = families.family(domain.costs, size[0], pattern, workspace.space, symmetric=symmetric)
+    start = workspace.orthant.where(family.premises)
     assert start is not None, "a family has no instance"
     if domain.assume is None:
         yield family, start
     else:
-        yield from ((family, leaf.region) for leaf in leaves_where(domain.assume, True, family, start, luck=luck))
+        yield from ((family, region) for region in regions_where(domain.assume, True, family, start, luck=luck))
 
 
 def random_pattern(costs: CostClass, size: Size, luck: random.Random) -> Pattern:
@@ -144,15 +163,30 @@ def _shard_count(size: Size) -> int:
     return 1 if cells < 8 else 4 if cells < 12 else 12 if cells < 18 else 60
 
 
-_workspaces: dict[tuple[str, Size], tuple[Space, Region]] = {}
-
-
-def _workspace(costs: CostClass, size: Size) -> tuple[Space, Region]:
+class _Workspace:
     """Patterns ask the same comparisons again and again, so a worker keeps its forms and regions between cases."""
-    key = (costs.name, size)
-    if key not in _workspaces or len(_workspaces[key][0].forms) > _MAX_FORMS:
+
+    def __init__(self, costs: CostClass, size: Size) -> None:
+        self._costs, self._size = costs, size
+        self.space = families.space_for(costs, *size)
+        self.orthant = Region.orthant(self.space, positive=costs.positive)
+
+    @cached_property
+    def entries(self) -> Entries:
+        return Entries(self._costs, self._size, self.orthant)
+
+    @property
+    def is_full(self) -> bool:
+        return len(self.space.forms) + ("entries" in vars(self) and len(self.entries.family.space.forms)) > _MAX_FORMS
+
+
+_workspaces: dict[tuple[str, Size], _Workspace] = {}
+
+
+def _workspace(costs: CostClass, size: Size) -> _Workspace:
+    key = (repr(costs), size)
+    if key not in _workspaces or _workspaces[key].is_full:
         _workspaces.clear()
         gc.set_threshold(*_COLLECTION_THRESHOLDS)
-        space = families.space_for(costs, *size)
-        _workspaces[key] = space, Region.orthant(space, positive=costs.positive)
+        _workspaces[key] = _Workspace(costs, size)
     return _workspaces[key]

@@ -19,7 +19,6 @@ from choreproof.smt.code.explore import Leaf, instance_at, is_whole, written
 from choreproof.smt.code.following.importing import makes_sets_at_import
 from choreproof.smt.code.search import ALWAYS_IN_FULL, PathSearch, random_pattern
 from choreproof.smt.code.values.paths import Note
-from choreproof.smt.families import Family
 
 MANY_SEEDS = range(1, 9)
 
@@ -71,14 +70,14 @@ def _sample(search: PathSearch) -> tuple[list[Spot], bool]:
     while version != memory.changes:
         version = memory.changes
         walks = (search.random_path(size, luck) for size in islice(cycle(reversed(list(search.domain))), _WALKS))
-        spots = list(filter(None, (_spot(*walk) for walk in walks if walk)))
+        spots = list(filter(None, (_spot(walk) for walk in walks if walk)))
     return spots, makes_sets_at_import(search.follower)
 
 
-def _spot(family: Family, leaf: Leaf) -> Spot | None:
+def _spot(leaf: Leaf) -> Spot | None:
     if leaf.doubt:
         raise Undecided(leaf.doubt)
-    costs = instance_at(family, leaf.region.interior_point())
+    costs = instance_at(leaf.family, leaf.region.interior_point())
     if isinstance(leaf.outcome, Witness) or leaf.stray or (Note.NO_FRACTIONS in leaf.notes and not is_whole(costs)):
         return None
     return Spot(costs, leaf.choices, None if Note.SET_ORDER in leaf.notes else leaf.outcome)

@@ -37,6 +37,8 @@ def _extreme(function: Any, *arguments: Any, key: Any = None, default: Any = _MI
         [given] = arguments
     elif not arguments or default is not _MISSING:
         return function(*arguments, default=default)  # which raises
+    elif key is None and _PLAIN.issuperset(map(type, arguments)):
+        return function(arguments)
     if now.unordered:
         any_tie = key is not None and is_unordered(given)
         any_tie = any_tie and all(is_ranked_by_value(key(value)) for value in in_standard_order(given))
@@ -46,7 +48,7 @@ def _extreme(function: Any, *arguments: Any, key: Any = None, default: Any = _MI
     keys = values if key is None else [*map(key, values)]
     if len(keys) == 1:
         return values[0]
-    if not any_tie and _PLAIN.issuperset(map(type, keys)):
+    if type(keys[0]) in _PLAIN and not any_tie and _PLAIN.issuperset(map(type, keys)):
         return values[keys.index(function(keys))]
     return values[best_index(keys, greatest=function is max, any_tie=any_tie)]
 

@@ -1,13 +1,14 @@
 """`min` and `max` that fork once, on which element wins, and not at each comparison."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import Any
 
+from choreproof.smt.code.open_patterns import PatternSet
 from choreproof.smt.code.regions import Shape
 from choreproof.smt.code.values.paths import now
 from choreproof.smt.code.values.symbolic import Symbolic, is_symbolic, kind_of, linear_form
-from choreproof.smt.linear import Linear
+from choreproof.smt.linear import Inequality, Linear
 
 
 def best_index(keys: Sequence[Any], *, greatest: bool, any_tie: bool = False) -> int:
@@ -20,6 +21,8 @@ def best_index(keys: Sequence[Any], *, greatest: bool, any_tie: bool = False) ->
         return tied[now.path.branch(len(tied)) if tied[1:] else 0]
     path, (indices, forms) = now.path, contest
     question = (forms, greatest, any_tie)
+    if type(path.region) is PatternSet:
+        return indices[int(path.answer(question, _ways_to_win))]
     winners = path.region.kept.get(question) or _winners(path.region, question)
     winner, path.region = winners[path.branch(len(winners), question) if len(winners) > 1 else 0]
     return indices[winner]
@@ -60,6 +63,14 @@ def _as_form(key: Any, one: Linear) -> Linear | None:
     if is_symbolic(key):
         return linear_form(key)
     return int(key) * one if math.isfinite(key) and not key % 1 else None
+
+
+def _ways_to_win(question: tuple[tuple[Linear, ...], bool, bool]) -> Iterator[list[Inequality]]:
+    """`_winners` applies the same rule, without building the conditions."""
+    forms, greatest, any_tie = question
+    for k, form in enumerate(forms):
+        leads = (form - other if greatest else other - form for other in forms)
+        yield [Inequality(lead, j < k and not any_tie) for j, lead in enumerate(leads) if j != k]
 
 
 def _winners(region: Shape, question: tuple[tuple[Linear, ...], bool, bool]) -> list[tuple[int, Shape]]:

@@ -6,9 +6,11 @@ from random import Random
 from typing import Any, NamedTuple, NoReturn
 
 from choreproof.smt.code.curved import curved
+from choreproof.smt.code.open_patterns import PatternSet, Ways
 from choreproof.smt.code.polynomials import Form, Polynomial
 from choreproof.smt.code.regions import Shape
 from choreproof.smt.code.values.places import Place, caller
+from choreproof.smt.linear import Inequality, Linear
 
 
 class NotFollowed(BaseException):
@@ -75,7 +77,7 @@ class Path:
 
     def __init__(
         self,
-        region: Shape,
+        region: Shape | PatternSet,
         decisions: Sequence[int] = (),
         shard: Shard | None = None,
         luck: Random | None = None,
@@ -93,9 +95,15 @@ class Path:
         self.texts = 0  # how often a cost was about to be shown
         self.near_tie = False  # on constant costs: rounding could have turned a comparison
 
-    def branch(self, count: int, question: object = None) -> int:
+    def branch(self, count: int, question: object = None, *, leans: bool = False) -> int:
+        """With `leans`, the first of two branches has more paths, and gets three shards in four."""
         first, step = 0, 1
-        if self.shard:
+        if self.shard and leans and self.shard.out_of >= 4:
+            number, out_of = self.shard
+            first, step = int(number % 4 == 3), count
+            number, out_of = (number // 4, out_of // 4) if first else (number - number // 4, out_of - out_of // 4)
+            self.shard = Shard(number, out_of) if out_of > 1 else None
+        elif self.shard:
             number, out_of = self.shard
             first, step = number % count, out_of
             sharing = len(range(first, out_of, count))
@@ -108,12 +116,33 @@ class Path:
 
     def fork(self, form: Form) -> bool:
         """Decide `form > 0`."""
+        if type(self.region) is PatternSet:
+            return self._fork_patterns(form)
         if type(form) is Polynomial:
             self.region = curved(self.region)
         side: bool | None = self.region.side(form)
         if side is None:
             side = not self.branch(2, form)
             self.region = self.region.part(form, side)
+        return side
+
+    def answer(self, question: Any, ways: Ways, *, leans: bool = False) -> int:
+        """On a set of patterns: decide which of the question's ways holds."""
+        found = None
+        while found is None:
+            answers = self.region.kept.get(question) or self.region.answers(question, ways)
+            found, self.region = answers[self.branch(len(answers), question, leans=leans) if len(answers) > 1 else 0]
+        return int(found)
+
+    def _fork_patterns(self, form: Form) -> bool:
+        if not isinstance(form, Linear):
+            self.obstacle = self.obstacle or Obstacle(_PRODUCT, caller()[0])
+            raise NotFollowed
+        side: bool | None = self.region.sides.get(form)
+        if side is None:
+            # Most algorithms have more to do when an entry is not 0.
+            side = not self.answer(form, _above_zero_or_not, leans=len(form.support) == 1)
+            self.region.sides[form] = side
         return side
 
     def note(self, note: Note) -> None:
@@ -127,6 +156,13 @@ class Path:
             if self.decisions[depth] + step < count:
                 return [*self.decisions[:depth], self.decisions[depth] + step]
         return []
+
+
+_PRODUCT = Operation("a product of costs whose pattern is open", "take the patterns one at a time")
+
+
+def _above_zero_or_not(form: Linear) -> list[list[Inequality]]:
+    return [[Inequality(form)], [Inequality(-form, strict=False)]]
 
 
 class _NoPath:

@@ -97,7 +97,7 @@ def test_verdicts_agree_with_a_grid_of_instances(target, costs):
 
 
 @pytest.mark.parametrize(
-    ("target", "size", "symmetric"), [(plain_lpt, (3, 5), False), ("efx-lpt", (3, 4), True), ("efx-mms", (3, 4), True)]
+    ("target", "size", "symmetric"), [(plain_lpt, (3, 4), False), ("efx-lpt", (3, 4), True), ("efx-mms", (3, 4), True)]
 )
 def test_each_instance_lies_on_a_path_with_each_of_its_allocations(target, size, symmetric):
     """Sharding and symmetry lose nothing: what every renaming of an instance can get, the paths give."""
@@ -105,8 +105,8 @@ def test_each_instance_lies_on_a_path_with_each_of_its_allocations(target, size,
     cases = list(engine.cases(size))
     assert len(cases) == engine.count(size)
     by_zeros = {}
-    for family, leaf in (path for case in cases[: None if symmetric else 12] for path in engine.paths(size, case)):
-        zeros = tuple(tuple(form is family.space.zero for form in row) for row in family.costs)
+    for leaf in (part for case in cases for path in engine.paths(size, case) for part in path.by_pattern()):
+        zeros = tuple(tuple(form is leaf.family.space.zero for form in row) for row in leaf.family.costs)
         by_zeros.setdefault(zeros, []).append(leaf)
 
     def on_paths(matrix):

@@ -436,5 +436,5 @@ def test_shards_share_the_paths_out_once_each(shards, monkeypatch):
     monkeypatch.setattr("choreproof.smt.code.search._shard_count", lambda size: shards)
     search = ClaimSearch(Target(take_turns), DOMAIN, False, "")
     search.decide((2, 2), next(search.cases((2, 2))), (Claim("ef1"),))
-    leaves = [leaf for case in search.cases((2, 5)) for _, leaf in search.paths((2, 5), case)]
+    leaves = [leaf for case in search.cases((2, 5)) for leaf in search.paths((2, 5), case)]
     assert len(leaves) == len({leaf.region.constraints for leaf in leaves}) == math.factorial(5)
