@@ -8,7 +8,7 @@ from choreproof.core.numbers import Exact
 from choreproof.core.results import Verdict
 from choreproof.core.targets import Allocator
 from choreproof.core.user_code import Function
-from choreproof.default_limits import PROOF_SIZE
+from choreproof.default_limits import FUZZ_EXAMPLES, PROOF_SIZE
 from choreproof.options import SearchOptions, claims_for, is_symmetric, make_domain, make_target, start_run
 from choreproof.reports.report import RatioReport
 
@@ -73,7 +73,8 @@ def ratio(
         raise InputError(f"unknown ratio {of!r}: choose from {', '.join(MEASURES)}")
     domain = make_domain(costs, n, m, edge_sizes, min_n, min_m, positive, assume, goods)
     claims_for(subject, f"{of}:1", domain.goods)  # refuses what is for chores only
-    result, worst = worst_ratio(subject, of, domain, run, symmetric=is_symmetric(subject, assume_symmetry))
+    symmetric = is_symmetric(subject, assume_symmetry)
+    result, worst = worst_ratio(subject, of, domain, run, symmetric=symmetric, examples=FUZZ_EXAMPLES)
     if worst is None:
         factor = as_factor(0, domain.goods) if result.verdict == Verdict.PROVED else None
         return RatioReport((result,), factor, False, None, None, target=subject)

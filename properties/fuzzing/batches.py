@@ -36,7 +36,8 @@ def run_batch(trials: Trials, claims: Sequence[Claim], examples: int, seed: int,
     batch, pick, climbs = Batch(), seeded(f"{seed} {number}"), number % 3 == CLIMBING
     random.seed(pick(2**50))  # for a target that is random
     opening = examples // 5 if number == 0 else 0
-    stream = Stream(trials.domain, pick, decimals=trials.floats, repeats=trials.target.takes_choose, opening=opening)
+    decimals = trials.floats or trials.everyday
+    stream = Stream(trials.domain, pick, decimals=decimals, repeats=trials.target.takes_choose, opening=opening)
     with patience(trials.patience) as limit:
         for costs in stream:
             done = limit.call(partial(trials.attempt, costs, _answers(pick)), costs)

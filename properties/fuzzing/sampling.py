@@ -31,6 +31,7 @@ def sample(
     numbers: str = "exact",
     by_rounding: RoundingTest | None = None,
     patience: float | None = None,
+    everyday: bool = False,
 ) -> list[Result]:
     """One result for each claim. A claim that fails drops out, and its batch starts again for the others.
 
@@ -38,7 +39,7 @@ def sample(
     seconds after which one call of the target is given up.
     """
     check_options(examples, seed, numbers)
-    trials = Trials(target, domain, numbers == "float", by_rounding, patience)
+    trials = Trials(target, domain, numbers == "float", by_rounding, patience, everyday)
     # Another machine may have other code under the target's name.
     sampling = _Sampling(trials, examples, seed, replace(run, cluster=None))
     try:

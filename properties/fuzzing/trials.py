@@ -12,6 +12,8 @@ from choreproof.properties.claims import Claim
 from choreproof.properties.domain import Domain
 from choreproof.properties.replay import Attempt, Pick, RoundingTest, as_floats, attempt, labelled, replay, scripted
 
+NO_FLOATS = "the target does not take floats"
+
 
 @dataclass(frozen=True)
 class Trials:
@@ -20,6 +22,7 @@ class Trials:
     floats: bool = False
     by_rounding: RoundingTest | None = None
     patience: float | None = None  # CPU seconds for one sample
+    everyday: bool = False  # the numbers that floats would be, though given exactly
 
     def given(self, costs: Matrix) -> Matrix:
         return as_floats(costs) if self.floats else costs
@@ -40,4 +43,4 @@ class Trials:
         whole = in_whole_numbers(costs)
         on_floats = self.attempt(whole, scripted(crash.choices)).error
         if on_floats and not attempt(self.target, whole, scripted(crash.choices)).error:
-            raise Undecided(f"the target does not take floats: it raised {one_line(on_floats)}")
+            raise Undecided(f"{NO_FLOATS}: it raised {one_line(on_floats)}")

@@ -1,7 +1,7 @@
-"""The costs that take a path with products or quotients of costs in its conditions.
+"""The costs that take a path with products, quotients or floors of costs in its conditions.
 
-The rays still answer what the linear conditions settle. A known point shows that an answer is possible, and z3's
-nonlinear solver is asked only when no point does.
+The rays still answer what the linear conditions settle. A known point shows that an answer is possible, and z3
+is asked only when no point does.
 """
 
 from collections.abc import Iterable
@@ -12,7 +12,9 @@ from typing import Any
 
 from choreproof.core.errors import Undecided
 from choreproof.core.numbers import whole_numbers
-from choreproof.smt.code.polynomials import Form, Polynomial
+from choreproof.smt.code.floor_solving import point_meeting
+from choreproof.smt.code.floors import Stepped, bound
+from choreproof.smt.code.polynomials import Form
 from choreproof.smt.code.regions import Point, Region, Shape
 from choreproof.smt.linear import Inequality, Linear
 
@@ -65,6 +67,10 @@ class CurvedRegion(Shape):
     def _plain_side(self, form: Form) -> bool | None:
         if isinstance(form, Linear):
             return self._hull.side(form)
+        if isinstance(form, Stepped):
+            if self._hull.side(bound(form, above=True)) is False:
+                return False
+            return self._hull.side(bound(form, above=False)) or None
         if all(term < 0 for _, term in form.terms) or Inequality(-form) in self._curves:  # type: ignore[arg-type]
             return False
         variables = form.space.variables
@@ -76,7 +82,7 @@ class CurvedRegion(Shape):
 
     def _where(self, condition: Inequality) -> "CurvedRegion | None":
         hull, curves = self._hull, self._curves
-        if isinstance(condition.form, Polynomial):
+        if not isinstance(condition.form, Linear):
             curves += (condition,)
         elif (narrower := hull.where([condition])) is None:
             return None
@@ -97,6 +103,19 @@ class CurvedRegion(Shape):
         return bool(self._points)
 
     def _solve(self) -> bool:
+        kinds: set[type] = {type(form) for form, _ in self._curves}
+        if Stepped not in kinds:
+            return self._solve_products()
+        if len(kinds) > 1:
+            raise Undecided("z3 cannot decide rounding together with products or quotients of costs")
+        if (point := point_meeting(self.constraints)) is None:
+            return False
+        if not _meets(point, self.constraints):
+            raise Undecided("an error in choreproof: z3's costs do not meet a condition with rounding")
+        self._points.append(point)
+        return True
+
+    def _solve_products(self) -> bool:
         import z3
 
         solver = z3.Tactic("qfnra-nlsat").solver()
@@ -119,7 +138,7 @@ class CurvedRegion(Shape):
 
 
 def curved(region: Shape) -> Shape:
-    """The same set, able to answer about polynomials."""
+    """The same set, able to answer about polynomials and floors."""
     if not isinstance(region, Region):
         return region
     if "curved" not in region.kept:

@@ -17,9 +17,10 @@ from choreproof.smt.code.following.watcher import Sightings
 from choreproof.smt.code.open_patterns import PatternSet
 from choreproof.smt.code.regions import Point, Region, Shape
 from choreproof.smt.code.values import refusals
+from choreproof.smt.code.values.kinds import COST, Kind
 from choreproof.smt.code.values.paths import Note, Obstacle, Path, Shard
 from choreproof.smt.code.values.places import Place, place_of
-from choreproof.smt.code.values.symbolic import symbol
+from choreproof.smt.code.values.symbolic import symbol, typed
 from choreproof.smt.families import Family
 from choreproof.smt.linear import Space
 from choreproof.smt.solver import small_model
@@ -106,10 +107,12 @@ class Explorer:
         for part in islice(parts, number, None, out_of):
             yield from self.leaves(*part)
 
-    def exactly(self, costs: Matrix, choices: Sequence[int]) -> tuple[Path, Attempt]:
+    def exactly(self, costs: Matrix, choices: Sequence[int], kind: Kind = COST) -> tuple[Path, Attempt]:
         """One run in real arithmetic on given costs."""
         space = Space([])
-        symbols = [[cost if cost == INF else symbol(cast(Exact, cost) * space.one) for cost in row] for row in costs]
+        symbols = [
+            [cost if cost == INF else typed(cast(Exact, cost) * space.one, kind) for cost in row] for row in costs
+        ]
         path = Path(Region.orthant(space, positive=False))
         return path, self._follower.symbolic(path, partial(self._call, cast(Matrix, symbols), scripted(choices)))
 

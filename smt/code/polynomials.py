@@ -7,6 +7,8 @@ from functools import cached_property
 from typing import NamedTuple
 
 from choreproof.core.numbers import Exact, simplest, whole_numbers
+from choreproof.smt.code import floors
+from choreproof.smt.code.floors import Stepped
 from choreproof.smt.linear import Linear, Space, real_text
 
 Monomial = tuple[int, ...]  # the positions of its variables in a point, in order and with repeats
@@ -80,7 +82,7 @@ class Polynomial:
         return f"(+ 0.0 {' '.join(products)})"
 
 
-Form = Linear | Polynomial
+Form = Linear | Polynomial | Stepped
 
 
 class Quotient(NamedTuple):
@@ -93,12 +95,14 @@ class Quotient(NamedTuple):
     powers: Mapping[Polynomial, int]
 
 
-Value = Linear | Quotient
+Value = Linear | Quotient | Stepped  # floors go only with linear forms, and are multiplied only by constants
 
 
 def plus(left: Value, right: Value) -> Value:
     if isinstance(left, Linear) and isinstance(right, Linear):
         return left + right
+    if not isinstance(left, Quotient) and not isinstance(right, Quotient):
+        return floors.plus(left, right)
     sides = [side for side in (_quotient(left), _quotient(right)) if side.core.terms]
     if len(sides) < 2:
         return _value(*sides[0]) if sides else left
@@ -108,15 +112,13 @@ def plus(left: Value, right: Value) -> Value:
 
 
 def negative(value: Value) -> Value:
-    return -value if isinstance(value, Linear) else Quotient(-value.core, value.powers)
+    return Quotient(-value.core, value.powers) if isinstance(value, Quotient) else -value
 
 
 def product(left: Value, right: Value) -> Value:
-    if isinstance(left, Linear) and isinstance(right, Linear):
-        if left.is_constant:
-            return left.terms[0] * right
-        if right.is_constant:
-            return right.terms[0] * left
+    for factor, form in ((left, right), (right, left)):
+        if isinstance(factor, Linear) and factor.is_constant and not isinstance(form, Quotient):
+            return floors.scaled(factor.terms[0], form)
     one, other = _quotient(left), _quotient(right)
     powers = {f: one.powers.get(f, 0) + other.powers.get(f, 0) for f in (*one.powers, *other.powers)}
     return _value(one.core * other.core, powers)
@@ -133,14 +135,15 @@ def inverse(positive: Value) -> Value:
 
 def sign_form(value: Value) -> Form:
     """Something that has the value's sign throughout the path."""
-    return value if isinstance(value, Linear) else value.core.split()[1].lowest()
+    return value.core.split()[1].lowest() if isinstance(value, Quotient) else value
 
 
 def space_of(value: Value) -> Space:
-    return value.space if isinstance(value, Linear) else value.core.space
+    return value.core.space if isinstance(value, Quotient) else value.space
 
 
 def _quotient(value: Value) -> Quotient:
+    assert not isinstance(value, Stepped)
     return Quotient(Polynomial.of(value), {}) if isinstance(value, Linear) else value
 
 

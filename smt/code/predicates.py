@@ -66,7 +66,7 @@ def ways_where(
     for region in regions_where(predicate, truth, Family(space, costs, []), start, allocation, notes=notes):
         if not isinstance(region, Region):
             raise Undecided(
-                f"the {predicate.role} {predicate.name} multiplies or divides costs, which only prove can follow"
+                f"the {predicate.role} {predicate.name} multiplies, divides or rounds costs: only prove follows that"
             )
         ways.append(Way(region.constraints[len(start.constraints) :]))
     return ways

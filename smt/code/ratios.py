@@ -19,6 +19,7 @@ from choreproof.smt.code.deciding import failures_on
 from choreproof.smt.code.explore import Leaf, small_instance, written
 from choreproof.smt.code.measures import MEASURES, Bar, Piece, as_factor, quotient
 from choreproof.smt.code.proving import ENGINE, Loaded, checked_scope, joined, load, without_false_symmetry
+from choreproof.smt.code.real_floats import tried_with_floats
 from choreproof.smt.code.regions import Region
 from choreproof.smt.code.remarks import Remarks
 from choreproof.smt.code.search import Case, PathSearch
@@ -39,14 +40,18 @@ class Worst(NamedTuple):
     caveat: Caveat
 
 
-def worst_ratio(target: Target, of: str, domain: Domain, run: Run, *, symmetric: bool) -> tuple[Result, Worst | None]:
+def worst_ratio(
+    target: Target, of: str, domain: Domain, run: Run, *, symmetric: bool, examples: int
+) -> tuple[Result, Worst | None]:
     try:
-        return _worst_ratio(load(target, domain, run, symmetric=symmetric), Claim(of, goods=domain.goods), run)
+        return _worst_ratio(
+            load(target, domain, run, symmetric=symmetric), Claim(of, goods=domain.goods), run, examples
+        )
     except Undecided as doubt:
         return Result(of, Verdict.UNKNOWN, ENGINE, domain.scope(finished=()), reason=str(doubt)), None
 
 
-def _worst_ratio(loaded: Loaded, measured: Claim, run: Run) -> tuple[Result, Worst | None]:
+def _worst_ratio(loaded: Loaded, measured: Claim, run: Run, examples: int) -> tuple[Result, Worst | None]:
     paths, target, of = loaded.search, loaded.target, measured.kind
     domain, worst = paths.domain, None
     sweep: Sweep[Bar, Worst | Counterexample]
@@ -61,7 +66,7 @@ def _worst_ratio(loaded: Loaded, measured: Claim, run: Run) -> tuple[Result, Wor
                 name = f"{of}:{to_json(as_factor(INF, domain.goods))}"
                 return Result(name, Verdict.PROVED, ENGINE, Remarks.gathered(scope)[1], warning=loaded.warning), worst
         if in_full := without_false_symmetry(loaded, run):
-            return _worst_ratio(in_full, measured, run)
+            return _worst_ratio(in_full, measured, run, examples)
         factor = as_factor(worst.bar.ratio if worst else 0, domain.goods)
         _, scope, warning = checked_scope(loaded, [], sweep.qualified(loaded.scope), run)
     except Undecided as doubt:
@@ -80,7 +85,13 @@ def _worst_ratio(loaded: Loaded, measured: Claim, run: Run) -> tuple[Result, Wor
     else:
         reason = f"z3 did not confirm the bound: {bound.reason or 'an error in choreproof: a worse instance exists'}"
     verdict = Verdict.UNKNOWN if reason else Verdict.PROVED
-    return Result(name, verdict, ENGINE, scope, reason=reason, warning=joined(loaded.warning, warning)), worst
+    result = Result(name, verdict, ENGINE, scope, reason=reason, warning=joined(loaded.warning, warning))
+    if not reason and scope.arithmetic:
+        [tried] = tried_with_floats(target, [claim], [result], domain, run, examples)
+        if example := tried.counterexample:
+            return replace(result, verdict=Verdict.UNKNOWN, reason=_only_in_real_arithmetic(example.costs)), worst
+        result = tried
+    return result, worst
 
 
 def _broken_by_rounding(target: Target, claim: Claim, remarks: Remarks, run: Run) -> str | None:
@@ -93,7 +104,11 @@ def _broken_by_rounding(target: Target, claim: Claim, remarks: Remarks, run: Run
         costs = run_alone(first_failure, run) if remarks.strays else None
     except Undecided as doubt:
         return str(doubt)
-    return None if costs is None else f"the bound holds in real arithmetic, but the code breaks it on {written(costs)}"
+    return None if costs is None else _only_in_real_arithmetic(costs)
+
+
+def _only_in_real_arithmetic(costs: Matrix) -> str:
+    return f"the bound holds in real arithmetic, but the code breaks it on {written(costs)}"
 
 
 @dataclass(frozen=True)
@@ -115,7 +130,9 @@ class RatioSearch(PathSearch):
                         return example
                 continue
             if not isinstance(leaf.region, Region):
-                raise Undecided("ratio cannot follow products or quotients of costs: prove a claim with a factor")
+                raise Undecided(
+                    "ratio cannot follow products, quotients or rounding of costs: prove a claim with a factor"
+                )
             table = Table.of(leaf.family.space, leaf.family.costs, leaf.outcome)
             for piece in MEASURES[self.measured.kind].pieces(self.measured, table, leaf.region, goal):
                 bar, region = _supremum(piece)

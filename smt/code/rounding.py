@@ -9,6 +9,7 @@ from choreproof.properties.claims import Claim
 from choreproof.properties.replay import Attempt, as_fractions, attempt, scripted
 from choreproof.smt.code.explore import Explorer
 from choreproof.smt.code.following.follower import follower_of
+from choreproof.smt.code.values.kinds import COST, FLOAT
 from choreproof.smt.code.values.paths import Note, Path
 
 _MOST_ROUNDS = 20
@@ -36,7 +37,7 @@ def exact_run(target: Target, example: Counterexample) -> tuple[Path, Attempt]:
         version = follower.version
         for costs in (example.costs, as_fractions(example.costs)):
             follower.plain(partial(lambda numbers: attempt(target, numbers, scripted(example.choices)), costs))
-        found = explorer.exactly(example.costs, example.choices)
+        found = explorer.exactly(example.costs, example.choices, FLOAT if example.floats else COST)
         follower.learn_mode()
         if follower.version == version:
             return found

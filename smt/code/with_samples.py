@@ -15,6 +15,7 @@ from choreproof.properties.fuzzing.sampling import sample
 from choreproof.properties.hints import with_hints
 from choreproof.smt.code.confirming import place_of_a_set, require_under_every_seed
 from choreproof.smt.code.proving import prove_code
+from choreproof.smt.code.real_floats import tried_with_floats
 from choreproof.smt.code.rounding import caused_by_rounding
 
 
@@ -22,15 +23,14 @@ def prove_and_sample(
     target: Target, claims: Sequence[Claim], domain: Domain, run: Run, *, symmetric: bool, examples: int
 ) -> list[Result]:
     results = dict(zip(claims, prove_code(target, claims, domain, run, symmetric=symmetric)))
-    sampled = partial(sample, target, domain=domain, run=run, examples=examples, seed=0, by_rounding=caused_by_rounding)
     undecided = [claim for claim in claims if results[claim].verdict == Verdict.UNKNOWN]
     real = [c for c in claims if results[c].verdict == Verdict.PROVED and results[c].scope.arithmetic]
     if undecided and not run.reason_to_stop():
-        for claim, found in zip(undecided, sampled(undecided)):
+        sampled = sample(target, undecided, domain, run, examples=examples, seed=0, by_rounding=caused_by_rounding)
+        for claim, found in zip(undecided, sampled):
             results[claim] = _after_an_unknown(results[claim], under_every_seed(target, claim, found, run))
     if real:
-        for claim, found in zip(real, sampled(real, numbers="float")):
-            results[claim] = _after_a_proof(results[claim], found)
+        results |= zip(real, tried_with_floats(target, real, [results[c] for c in real], domain, run, examples))
     return with_hints(target, claims, list(results.values()), domain, run)
 
 
@@ -38,20 +38,6 @@ def _after_an_unknown(result: Result, sampled: Result) -> Result:
     if sampled.verdict == Verdict.TESTED:
         return replace(result, reason=f"{result.reason}; {sampled.scope.examples} samples found no counterexample")
     return sampled if sampled.verdict == Verdict.REFUTED else result
-
-
-def _after_a_proof(proof: Result, sampled: Result) -> Result:
-    """Only rounding can tell against it. A target that fails on floats in some other way was not meant for them."""
-    if example := sampled.counterexample:
-        if example.witness.rounding:
-            return sampled
-        said = f"costs are not floats, on which it fails for a reason other than rounding: {example.sentence}"
-    elif sampled.verdict == Verdict.TESTED:
-        said = f"rounding does no harm, as {sampled.scope.examples} samples of everyday floats bear out"
-    else:
-        reason = f"it holds in real arithmetic, but sampling real floats did not finish: {sampled.reason}"
-        return replace(proof, verdict=Verdict.UNKNOWN, reason=reason)
-    return replace(proof, scope=replace(proof.scope, assumptions=(*proof.scope.assumptions, said)))
 
 
 def under_every_seed(target: Target, claim: Claim, sampled: Result, run: Run) -> Result:

@@ -165,3 +165,15 @@ def test_rounding_that_breaks_the_bound_leaves_it_unknown():
 
     [result] = ratio(target, "mms", n=2, m=2, costs="additive", jobs=1).results
     assert (result.verdict, "the code breaks it" in result.reason) == ("unknown", True)
+
+
+def test_a_bound_in_real_arithmetic_is_tried_with_real_floats():
+    def target(costs):
+        rounds = costs[0][0] > 9 and float(costs[0][0]) + costs[0][-1] - costs[0][-1] != costs[0][0]
+        return all_to_first(costs) if rounds else textbook.round_robin_chores(costs)
+
+    [result] = ratio(target, "mms", n=2, m=2, costs="additive", jobs=1).results
+    assert (result.verdict, "the code breaks it" in result.reason) == ("unknown", True)
+    halved = lambda costs: textbook.round_robin_chores([[cost / 2 for cost in row] for row in costs])  # noqa: E731
+    [result] = ratio(halved, "mms", n=2, m=2, costs="additive", jobs=1).results
+    assert (result.verdict, "1000 samples of everyday floats" in result.scope.assumptions[-1]) == ("proved", True)

@@ -18,7 +18,7 @@ from choreproof.smt.code.stand_ins.sets import (
 )
 from choreproof.smt.code.values import refusals
 from choreproof.smt.code.values.choices import best_index
-from choreproof.smt.code.values.kinds import FLOAT, kind_of_type
+from choreproof.smt.code.values.kinds import FLOAT, WHOLE, kind_of_type
 from choreproof.smt.code.values.opaque import Opaque, is_opaque, opaque_here
 from choreproof.smt.code.values.paths import Note, give_up, now
 from choreproof.smt.code.values.symbolic import constant_of, converted, is_symbolic
@@ -77,9 +77,8 @@ def _int(function: Any, *arguments: Any, **keywords: Any) -> Any:
     if not is_symbolic(value):
         return round(value) if is_opaque(value) else function(*arguments, **keywords)
     if value._kind[0].__name__ in ("int", "int64") and value._kind[0] is value._kind[1]:
-        return converted(value, (int, int))
-    exact = constant_of(value)
-    return opaque_here(refusals.INTEGER, finite=True) if exact is None else int(exact)
+        return converted(value, WHOLE) if constant_of(value) is None else constant_of(value)
+    return math.trunc(value)
 
 
 @replaces(fractions, "Fraction")

@@ -4,9 +4,10 @@ import math
 from collections.abc import Iterator, Sequence
 from typing import Any
 
+from choreproof.core.errors import Undecided
 from choreproof.smt.code.open_patterns import PatternSet
 from choreproof.smt.code.regions import Shape
-from choreproof.smt.code.values.paths import now
+from choreproof.smt.code.values.paths import TOO_HARD, now
 from choreproof.smt.code.values.symbolic import Symbolic, is_symbolic, kind_of, linear_form
 from choreproof.smt.linear import Inequality, Linear
 
@@ -23,7 +24,10 @@ def best_index(keys: Sequence[Any], *, greatest: bool, any_tie: bool = False) ->
     question = (forms, greatest, any_tie)
     if type(path.region) is PatternSet:
         return indices[int(path.answer(question, _ways_to_win))]
-    winners = path.region.kept.get(question) or _winners(path.region, question)
+    try:
+        winners = path.region.kept.get(question) or _winners(path.region, question)
+    except Undecided:
+        path.stop(TOO_HARD)
     winner, path.region = winners[path.branch(len(winners), question) if len(winners) > 1 else 0]
     return indices[winner]
 

@@ -11,6 +11,7 @@ from choreproof.core.numbers import Exact, simplest
 Kind = tuple[type, type]
 
 COST: Kind = (int, Fraction)
+WHOLE: Kind = (int, int)
 FLOAT: Kind = (float, float)
 
 _PYTHONS = {int, bool, Fraction, float}

@@ -5,9 +5,10 @@ from enum import Enum, auto
 from random import Random
 from typing import Any, NamedTuple, NoReturn
 
+from choreproof.core.errors import Undecided
 from choreproof.smt.code.curved import curved
 from choreproof.smt.code.open_patterns import PatternSet, Ways
-from choreproof.smt.code.polynomials import Form, Polynomial
+from choreproof.smt.code.polynomials import Form
 from choreproof.smt.code.regions import Shape
 from choreproof.smt.code.values.places import Place, caller
 from choreproof.smt.linear import Inequality, Linear
@@ -118,13 +119,20 @@ class Path:
         """Decide `form > 0`."""
         if type(self.region) is PatternSet:
             return self._fork_patterns(form)
-        if type(form) is Polynomial:
+        if type(form) is not Linear:
             self.region = curved(self.region)
-        side: bool | None = self.region.side(form)
-        if side is None:
-            side = not self.branch(2, form)
-            self.region = self.region.part(form, side)
+        try:
+            side: bool | None = self.region.side(form)
+            if side is None:
+                side = not self.branch(2, form)
+                self.region = self.region.part(form, side)
+        except Undecided:
+            self.stop(TOO_HARD)
         return side
+
+    def stop(self, operation: Operation, place: Place | None = None) -> NoReturn:
+        self.obstacle = self.obstacle or Obstacle(operation, place or caller()[0])
+        raise NotFollowed
 
     def answer(self, question: Any, ways: Ways, *, leans: bool = False) -> int:
         """On a set of patterns: decide which of the question's ways holds."""
@@ -136,8 +144,7 @@ class Path:
 
     def _fork_patterns(self, form: Form) -> bool:
         if not isinstance(form, Linear):
-            self.obstacle = self.obstacle or Obstacle(_PRODUCT, caller()[0])
-            raise NotFollowed
+            self.stop(_NOT_LINEAR)
         side: bool | None = self.region.sides.get(form)
         if side is None:
             # Most algorithms have more to do when an entry is not 0.
@@ -158,7 +165,8 @@ class Path:
         return []
 
 
-_PRODUCT = Operation("a product of costs whose pattern is open", "take the patterns one at a time")
+TOO_HARD = Operation("a comparison that z3 could not decide", "try fewer items, or use fuzz on this target")
+_NOT_LINEAR = Operation("a product or floor of costs whose pattern is open", "take the patterns one at a time")
 
 
 def _above_zero_or_not(form: Linear) -> list[list[Inequality]]:
@@ -190,11 +198,9 @@ now = _Now()
 
 
 def give_up(operation: Operation, origin: Place | None = None) -> NoReturn:
-    path = now.path
+    path: Path = now.path
     place, for_a_text = caller()
     if for_a_text:
         path.texts += 1
         raise Formatted
-    if path.obstacle is None:
-        path.obstacle = Obstacle(operation, origin or place)
-    raise NotFollowed
+    path.stop(operation, origin or place)

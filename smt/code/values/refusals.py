@@ -4,9 +4,14 @@ from choreproof.smt.code.values.paths import Operation
 
 _COMPARE = "compare the costs themselves, or their sums, multiples and quotients"
 
-ROUNDING = Operation("rounding a cost", _COMPARE)
-REMAINDER = Operation("// or % on a cost", "divide with /, or multiply out")
-INTEGER = Operation("int() of a cost", "use float(), or dtype=float for an array; a cost cannot be an index or a count")
+ROUNDING = Operation(
+    "rounding together with a product or quotient of costs", "round only sums and multiples of costs, or do without"
+)
+MUCH_ROUNDING = Operation(
+    "rounding again and again, as in a binary search", "try each sum of costs in turn, or use fuzz on this target"
+)
+REMAINDER = Operation("// or % by a cost or by infinity", "divide with /, or multiply out")
+INTEGER = Operation("a cost as an index or a count", "loop over items and bundles, and keep costs in a set or a list")
 POWER = Operation("a power of a cost", "only small whole powers are followed, so raise both sides of the comparison")
 BITS = Operation("a bit operation on a cost", "use +, -, * and /")
 FUNCTION = Operation(
@@ -29,7 +34,7 @@ RANDOM = Operation(
 )
 KEYS = Operation("a set or dict whose keys mix costs with other numbers", "compare with ==, or keep them in a list")
 SET_ORDER = Operation("the order of a set of objects", "use a list, or sort the set by a key that has no ties")
-MANY_ORDERS = Operation("all the orders of so many sets of strings", "use lists, or name things by integers")
+MANY_ORDERS = Operation("all the orders of so many sets", "use lists or dicts, or name things by integers")
 SPREAD = Operation("the variance of costs", "compare sums of squares")
 UNSET = Operation("a cell of numpy.empty that was never set", "use zeros or full")
 NARROW = Operation("a narrow or integer dtype for costs", "use dtype=float")

@@ -8,10 +8,20 @@ from fractions import Fraction
 from typing import Any
 
 from choreproof.core.numbers import Exact
-from choreproof.smt.code import polynomials
-from choreproof.smt.code.polynomials import Value, sign_form, space_of
+from choreproof.smt.code import floors, polynomials
+from choreproof.smt.code.floors import Flat, Stepped
+from choreproof.smt.code.polynomials import Quotient, Value, sign_form, space_of
 from choreproof.smt.code.values import refusals
-from choreproof.smt.code.values.kinds import COST, Kind, is_float, is_numpy, kind_of_result, kind_of_type, meant_by
+from choreproof.smt.code.values.kinds import (
+    COST,
+    WHOLE,
+    Kind,
+    is_float,
+    is_numpy,
+    kind_of_result,
+    kind_of_type,
+    meant_by,
+)
 from choreproof.smt.code.values.opaque import Opaque, guarded_class, opaque_here, shown
 from choreproof.smt.code.values.paths import Note, Operation, give_up, now
 from choreproof.smt.code.values.places import is_library, module_of
@@ -20,6 +30,8 @@ from choreproof.smt.linear import Linear, Space
 Binary = Callable[[Any, Any], Any]
 
 _MAX_POWER = 8
+_MOST_NESTED_FLOORS = 3
+_MOST_ROUNDED_FORKS = 40  # on one path
 _MAY_HASH = ("choreproof.", "collections.Counter", "functools.", "copy.", "namedtuple_")
 _ROUNDING_ERROR = Fraction(1, 10**12)
 
@@ -37,17 +49,6 @@ def _forward(operation: Binary, general: Callable[..., Any]) -> Callable[[Any, A
 
 def _backward(operation: Binary) -> Callable[[Any, Any], Any]:
     return lambda self, other: calculate(operation, other, self)
-
-
-def _rounding(operation: Callable[..., Any], refusal: Operation) -> Callable[..., Any]:
-    def method(self: "Symbolic", *arguments: Any) -> Any:
-        if any(type(argument) not in (int, float, Fraction) for argument in arguments):
-            give_up(refusal)
-        exact = constant_of(self)
-        result = operation(1 if exact is None else exact, *arguments)  # which raises what the real one would
-        return opaque_here(refusal, finite=True) if exact is None else result
-
-    return method
 
 
 def _order(operation: Binary, *, flip: bool, negate: bool) -> Callable[["Symbolic", Any], Any]:
@@ -87,6 +88,8 @@ def calculate(operation: Binary, left: Any, right: Any) -> Any:
         multiplies = operation is operator.mul and is_symbolic(left) and is_symbolic(right)
         if operation is operator.truediv or multiplies or any(constant % 1 for constant in constants):
             now.path.note(Note.ROUNDS)
+    if refusal := _misfit(operation, a, b):
+        return opaque_here(refusal, finite=True)
     if operation is operator.truediv:
         is_positive = now.path.fork(sign_form(b))
         b = (
@@ -99,6 +102,39 @@ def calculate(operation: Binary, left: Any, right: Any) -> Any:
     return typed((polynomials.plus if operation in (operator.add, operator.sub) else polynomials.product)(a, b), kind)
 
 
+def _rounded(
+    number: "Symbolic", rule: Callable[[Flat], Flat], kind: Kind, unit: Exact = 1, times: Exact = 1, keep: Exact = 0
+) -> Any:
+    """`times * rule(number / unit) + keep * number`."""
+    form, path = number._form, now.path
+    if isinstance(form, Quotient) or floors.depth(form) >= _MOST_NESTED_FLOORS:
+        return opaque_here(refusals.ROUNDING if isinstance(form, Quotient) else refusals.MUCH_ROUNDING, finite=True)
+    if is_float(kind) or is_float(number._kind):
+        path.note(Note.FLOAT)
+        if unit % 1:
+            path.note(Note.ROUNDS)
+        if (exact := constant_of(number)) is not None:  # every rule steps at whole numbers or at halves
+            path.near_tie |= _is_near_tie(halves := 2 * Fraction(exact) / unit, round(halves))
+    steps = rule(floors.scaled(1 / Fraction(unit), form))
+    result = typed(floors.plus(floors.scaled(times, steps), floors.scaled(keep, form)), kind)
+    # A known number may serve as an index.
+    return result if kind not in (WHOLE, COST) or (known := constant_of(result)) is None else known
+
+
+def _divided(operation: Binary, number: "Symbolic", by: Any) -> Any:
+    """`//` or `%`."""
+    if (by_kind := kind_of(by)) is None:
+        return _beyond_numbers(operation, number, by)
+    kind = kind_of_result(operation, number._kind, by_kind)
+    if _is_not_finite(by) or (unit := constant_of(by) if is_symbolic(by) else _exact(by, exactly=False)) is None:
+        give_up(refusals.REMAINDER)
+    if not unit:
+        return operation(_representative(number, is_numpy(kind)), by_kind[0](0))  # as in `calculate`
+    if operation is operator.floordiv:
+        return _rounded(number, floors.floor, kind, unit)
+    return _rounded(number, floors.floor, kind, unit, -unit, 1)
+
+
 def compare(operation: Binary, left: Any, right: Any) -> Any:
     left_kind, right_kind = kind_of(left), kind_of(right)
     if left_kind is None or right_kind is None:
@@ -108,9 +144,13 @@ def compare(operation: Binary, left: Any, right: Any) -> Any:
     else:
         rounded = is_float(left_kind) or is_numpy(left_kind)
         a, b = _values(left, right, exactly=not rounded)
+        if refusal := _misfit(operator.sub, a, b):
+            give_up(refusal)
         path, above = now.path, sign_form(polynomials.plus(a, polynomials.negative(b)))
+        if type(above) is Stepped and sum(type(asked) is Stepped for *_, asked in path.questions) > _MOST_ROUNDED_FORKS:
+            give_up(refusals.MUCH_ROUNDING)
         if not above.space.names and (rounded or is_float(right_kind)):
-            path.near_tie |= _is_near_tie(a, b)
+            path.near_tie |= _is_near_tie(a.terms[0], b.terms[0])  # type: ignore[union-attr]
         if operation in (operator.gt, operator.le):
             answer = path.fork(above) is (operation is operator.gt)
         elif operation in (operator.lt, operator.ge):
@@ -198,18 +238,37 @@ class Symbolic:
         return self
 
     __pos__ = __copy__ = __deepcopy__ = _itself
-    __round__ = _rounding(round, refusals.ROUNDING)
-    __trunc__ = _rounding(math.trunc, refusals.ROUNDING)
-    __floor__ = _rounding(math.floor, refusals.ROUNDING)
-    __ceil__ = _rounding(math.ceil, refusals.ROUNDING)
-    __floordiv__ = _rounding(operator.floordiv, refusals.REMAINDER)
-    __mod__ = _rounding(operator.mod, refusals.REMAINDER)
+
+    def __floor__(self) -> Any:
+        return _rounded(self, floors.floor, WHOLE)
+
+    def __ceil__(self) -> Any:
+        return _rounded(self, floors.ceiling, WHOLE)
+
+    def __trunc__(self) -> Any:
+        is_negative = not isinstance(self._form, Quotient) and self < 0
+        return _rounded(self, floors.ceiling if is_negative else floors.floor, WHOLE)
+
+    def __round__(self, digits: Any = None) -> Any:
+        if digits is None:
+            return _rounded(self, floors.nearest, WHOLE)
+        unit = Fraction(10) ** -operator.index(digits)
+        return _rounded(self, floors.nearest, self._kind, unit, unit)
+
+    def __floordiv__(self, other: Any) -> Any:
+        return _divided(operator.floordiv, self, other)
+
+    def __mod__(self, other: Any) -> Any:
+        return _divided(operator.mod, self, other)
+
+    def __divmod__(self, other: Any) -> Any:
+        return self // other, self % other
 
     __float__, __complex__ = shown(_refused(refusals.COMPILED), 1.0), _refused(refusals.COMPILED)
     __int__ = __index__ = shown(_refused(refusals.INTEGER), 1)
     __repr__ = __str__ = __format__ = shown(_refused(refusals.TEXT))
     __reduce__ = __reduce_ex__ = _refused(refusals.PICKLING)
-    __rfloordiv__ = __rmod__ = __divmod__ = __rdivmod__ = _refused(refusals.REMAINDER)
+    __rfloordiv__ = __rmod__ = __rdivmod__ = _refused(refusals.REMAINDER)
     __rpow__ = _refused(refusals.POWER)
     __and__ = __rand__ = __or__ = __ror__ = __xor__ = __rxor__ = __invert__ = _refused(refusals.BITS)
     __lshift__ = __rlshift__ = __rshift__ = __rrshift__ = _refused(refusals.BITS)
@@ -227,7 +286,7 @@ class Symbolic:
 
 
 class Derived(Symbolic):
-    """Any other number that depends on the costs: a float, a numpy scalar, a product or a quotient."""
+    """Any other number that depends on the costs: a float, a numpy scalar, a product, a quotient or a floor."""
 
     __slots__ = ("_kind",)
 
@@ -288,13 +347,27 @@ def _values(left: Any, right: Any, *, exactly: bool) -> tuple[Value, Value]:
 def _value(number: Any, space: Space, exactly: bool) -> Value:
     if is_symbolic(number):
         return number._form  # type: ignore[no-any-return]
+    return _exact(number, exactly=exactly) * space.one
+
+
+def _exact(number: Any, *, exactly: bool) -> Exact:
     if isinstance(number, float):
-        return (Fraction(number) if exactly else meant_by(number)) * space.one
-    return (number if type(number) is Fraction else int(number)) * space.one
+        return Fraction(number) if exactly else meant_by(number)
+    return number if type(number) is Fraction else int(number)
+
+
+def _misfit(operation: Binary, a: Value, b: Value) -> Operation | None:
+    """Floors can be added to linear forms, and scaled."""
+    if type(a) is not Stepped and type(b) is not Stepped:
+        return None
+    factors = (a, b) if operation is operator.mul else (b,)
+    is_scaled = any(isinstance(side, Linear) and side.is_constant for side in factors)
+    is_added = operation in (operator.add, operator.sub) and Quotient not in (type(a), type(b))
+    return None if is_scaled or is_added else refusals.ROUNDING
 
 
 def _is_near_tie(a: Any, b: Any) -> bool:
-    return bool(abs(a.terms[0] - b.terms[0]) <= _ROUNDING_ERROR * max(1, abs(a.terms[0]), abs(b.terms[0])))
+    return bool(abs(a - b) <= _ROUNDING_ERROR * max(1, abs(a), abs(b)))
 
 
 def _is_not_finite(number: Any) -> bool:
@@ -312,6 +385,8 @@ def _beyond_numbers(operation: Binary, left: Any, right: Any) -> Any:
     other = type(right if is_symbolic(left) else left)
     if issubclass(other, Opaque):
         return NotImplemented
+    if operation is operator.mul and other is str and WHOLE in (kind_of(left), kind_of(right)):  # a bar in a chart
+        return opaque_here(refusals.INTEGER)
     if hasattr(other, "__array_ufunc__") and hasattr(other, "__len__") and array_rules:
         return array_rules["combine"](operation, left, right)
     if any(hasattr(other, name) for name in ("__float__", "__complex__", "__index__")):

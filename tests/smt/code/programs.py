@@ -32,6 +32,7 @@ FAIR_PICKS = [
     "min(left, key=lambda e: math.log(1 + row[e]))",
     "{row[e]: e for e in left}[min({row[e] for e in left})]",
     "int(min({str(e) for e in left}, key=lambda name: row[int(name)]))",
+    "min(left, key=lambda e: divmod(row[e], 2))",
     "min(left, key=functools.cache(lambda e: math.fsum([row[e]])))",
 ]
 DOUBTFUL_PICKS = [
@@ -40,6 +41,7 @@ DOUBTFUL_PICKS = [
     "min(left, key=lambda e: memo.setdefault((i, m, e), row[e]))",
     "min(left, key=lambda e: str(row[e] * 4))",
     "min(left, key=lambda e: row[e] // 2)",
+    "min(left, key=lambda e: round(row[e] / 2))",
     "min(left, key=lambda e: abs(row[e] - statistics.mean(row)))",
     "min(left, key=lambda e: row[e] / costs[1 - i][e])",
     "min(left, key=lambda e: row[e] * costs[1 - i][e])",
@@ -74,6 +76,10 @@ NEEDLES = {
     "argsort": "list(np.argsort([a, b, c])) == [2, 0, 1] and a == 2 and c == 1",
     "mask": "np.array(costs[0], float)[np.array(costs[1]) > 2].sum() == 7",
     "nan": "np.isnan(np.array(costs[0]) / np.array(costs[1])).sum() == 1 and a == b == 3",
+    "floor": "(a + b) // 2 == 2 and a % 2 == 1 and b == c == 2",
+    "ceiling": "math.ceil((a + b + c) / 4) == 3 and max(a, b, c) == 3 and math.floor(a) == b == c",
+    "half to even": "round(a / 2) == round(b / 2) == 0 and a == 1 and int(b - c / 2) == -1 and c == 3",
+    "array floor": "(np.array(costs) // 2).sum() == 6 and (np.array(costs) % 2).sum() == 5",
     "text": "f'{a}{b}{c}' == '321'",
     "json": "json.dumps(costs[0]) == '[3, 1, 2]'",
     "identity": "a is 3 and b is 2 and c is 1",

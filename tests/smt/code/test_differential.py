@@ -10,6 +10,7 @@ from choreproof import prove
 from tests.smt.code import programs
 
 FOLLOWED = [*list(programs.NEEDLES)[:9], "cache", "min", "argmax", "argsort", "mask", "nan"]
+FOLLOWED += ["floor", "ceiling", "half to even", "array floor"]
 
 
 def oracle_fails(path, seed, costs=""):

@@ -75,7 +75,7 @@ def test_the_built_ins_are_proved(name):
 
 def test_the_scheme_is_followed_until_it_rounds():
     assert prove("ef1-ptas", n=2, m=3).verdict == "proved"
-    assert "a cost at" in only("ef1-ptas", "ef1", m=5, costs="identical", epsilon="1/100").reason
+    assert "// or % by a cost" in only("ef1-ptas", "ef1", m=5, costs="identical", epsilon="1/100").reason
 
 
 @pytest.mark.parametrize("costs", CLASSES)
@@ -175,7 +175,7 @@ def test_every_answer_of_choose_is_tried():
     ("operation", "named", "advice"),
     [
         (lambda x: math.sqrt(x) > 1, "root", "compare squares"),
-        (lambda x: int(x) > 1, "int()", "use float()"),
+        (lambda x: range(int(x)), "index or a count", "loop over items"),
         (lambda x: f"{x}" == "7", "text", "only print"),
         (lambda x: x < Decimal(1), "Decimal", "Fraction"),
         (lambda x: isinstance(x, int), "type", "numbers.Real"),
@@ -198,8 +198,8 @@ def test_what_cannot_be_followed_is_unknown_even_if_swallowed(operation, named, 
 
 
 def test_sampling_follows_an_unknown():
-    assert "samples found no counterexample" in only(unfair_when(lambda c: int(c[0][0]) < 0)).reason
-    result = only(unfair_when(lambda c: int(c[0][0]) > 5))
+    assert "samples found no counterexample" in only(unfair_when(lambda c: c[0][0] ** 0.5 < 0)).reason
+    result = only(unfair_when(lambda c: c[0][0] ** 0.5 > 2))
     assert (result.verdict, result.engine) == ("refuted", "fuzz")
 
 

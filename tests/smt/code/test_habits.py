@@ -408,6 +408,27 @@ def test_rounding_on_everyday_floats_refutes():
     assert rounds(example.to_json()["costs"])
 
 
+def without_floats(target, otherwise):
+    return lambda costs: otherwise(costs) if isinstance(costs[0][0], float) else target(costs)
+
+
+@pytest.mark.parametrize("otherwise", [lambda costs: range(costs[0][0]), lambda costs: [[], []]])
+def test_a_target_that_is_not_meant_for_floats_is_sampled_exactly(otherwise):
+    result = only(without_floats(after(lambda costs: costs[0][0] * 0.5 < 0), otherwise))
+    assert (result.verdict, result.scope.arithmetic) == ("proved", "real")
+    assert result.scope.assumptions[-2].startswith("costs are not floats")
+    assert "1000 samples of everyday ints and Fractions" in result.scope.assumptions[-1]
+
+    def rounds_if_large(costs):
+        return (
+            len(costs[0]) == 3 and costs[0][0] > 9 and costs[0][0] * 0.1 + costs[0][1] * 0.1 != sum(costs[0][:2]) * 0.1
+        )
+
+    example = only(without_floats(after(rounds_if_large), otherwise)).counterexample
+    assert (example.witness.rounding, example.floats) == (True, False)
+    assert rounds_if_large(example.costs)
+
+
 def test_rounding_hides_no_exact_failure():
     example = only(
         after(lambda c: c[0][0] / 10 * 3 != c[0][0] * 3 / 10 or (len(c[0]) == 3 and c[1][2] == 77))

@@ -31,6 +31,8 @@ ON_AN_ARRAY = [
     *("y = x.T; y[0, 1] = 8; x", "y = x.flatten(); y[0] = 8; x", "y = np.ravel(x); y[0] = 8; x", "x[0, 0] = 2.7; x"),
     *("min(x[0])", "sum(x[0])", "sorted(x[0])", "float(x[0, 0])"),
     *("print(x, f'{x[0, 0]:.2f}', x.round(2))", "x[:0].min()"),
+    *("x // 2", "x % 3", "x // 0", "x // 0.5", "np.floor(x / 2)", "np.ceil(x)", "np.rint(x / 2)", "np.trunc(1 - x)"),
+    *("(x / 4).round(1)", "x.sum() // 2", "x[0, 0] // np.array([1, 2])", "int(x[0, 1] / 2)", "round(x.sum() / 2)"),
 ]  # fmt: skip
 
 ON_NUMBERS = [
@@ -69,12 +71,12 @@ def test_argsort_breaks_ties_as_the_real_one_does(line, dtype):
         *((f"np.array([a, b], dtype={dtype})", "narrow") for dtype in ("int", "np.float32", "np.int8", "np.uint64")),
         *((source, "narrow") for source in ("np.array([a], float).astype(int)", "x = np.array([a]); x[0] = a / 2; x")),
         ("np.array([a]).astype(np.float32)", "narrow"),
-        ("z = np.zeros(2, int); z[0] += a; z", "int()"),
+        ("z = np.zeros(2, int); z[0] += a; z", "index"),
         ("z = np.linspace(0, 1, 2); z[0] = a; z", "compiled"),
         ("np.float32(1) + a", "float32"),
         ("np.linalg.norm(np.array([a, b]))", "norm"),
-        ("np.array([a, b]) // 2", "floor_divide"),
-        ("np.round(np.array([a], float))[0] > 1", "rounding"),
+        ("2 // np.array([a, b])", "// or %"),
+        ("np.round(np.array([a], float) * b)[0] > 1", "rounding"),
         ("np.empty(2)[0] > a", "never set"),
         ("np.ma.masked_array(np.array([a, b]), [0, 1]).min()", "compiled"),
     ],

@@ -161,18 +161,18 @@ def test_a_zero_is_not_told_from_a_symbol_unseen():
 
 def test_what_can_be_done_with_a_known_zero_is_still_followed():
     def target(costs):
-        return round_robin_chores([[cost or int(cost) // 2 for cost in row] for row in costs])
+        return round_robin_chores([[cost or [0][int(cost)] for cost in row] for row in costs])
 
     assert only(target, "ef1").verdict == "proved"
 
 
 def test_what_cannot_be_followed_is_named_as_before():
     def target(costs):
-        return round_robin_chores(costs if costs[2][2] < 10**6 else [[int(cost) for cost in row] for row in costs])
+        return round_robin_chores(costs if costs[2][2] < 10**6 else [[cost**0.5 for cost in row] for row in costs])
 
     result = only(target, "ef1")
     assert result.verdict == "unknown"
-    assert "int() of a cost" in result.reason
+    assert "a power of a cost" in result.reason
 
 
 def test_a_crash_on_one_pattern_is_shown():

@@ -51,6 +51,17 @@ REAL = [
     "from math import isclose as near; near(a, b)",
 ]  # fmt: skip
 
+ROUNDED = [
+    *(f"{rule}({number})" for rule in ("int", "round", "math.floor", "math.ceil", "math.trunc")
+      for number in ("a", "a - b", "a / 2 - b / 4", "a - a + Fraction(5, 2)", "a // 3 + Fraction(1, 2)")),
+    *(f"{number} {op} {by}" for op in ("//", "%") for number in ("a", "(a - b)", "float(a)")
+      for by in ("1", "3", "-2", "0.25", "Fraction(2, 3)", "0", "True", "(b - b + 2)")),
+    *("round(a, 1)", "round(a - b, -1)", "round(a / 8, 2)", "round(a + 5, -1)", "divmod(a, 3)", "a // 2 // 2"),
+    *("a // 2 > b // 2", "a % 2 == 0", "(a + b) // 2 >= min(a, b)", "2 * (a // 2) - a", "int(a) == a", "a // 2 / 3"),
+    *("max(a // 2, b)", "sorted([a // 3, b // 2, 1])", "len({a // 2, b // 2})", "bool(round(a - b))", "-(-a // 3) < b"),
+    *("[7, 8][int(a - a + 1)]", "round(a) > a * 1.0", "print('#' * int(a), int(a) * b, round(a / (b + 1)))"),
+]  # fmt: skip
+
 KEYED = [
     *("len({a, b})", "len({a, b, 0})", "a in {b, 0}", "0 in {a, b}", "{a: 1}.get(b, 2)", "{(a, 1): 3}.get((b, 1))"),
     *("sorted({a, b, a + b})", "max({a, b})", "sum({a, b})", "collections.Counter([a, b, a])[b]", "{a} == {b}"),
@@ -68,7 +79,7 @@ UNSEEN = [
 ]  # fmt: skip
 
 
-@pytest.mark.parametrize("source", [*EXACT, *EXTREMES, *REAL, *KEYED, *UNSEEN])
+@pytest.mark.parametrize("source", [*EXACT, *EXTREMES, *REAL, *ROUNDED, *KEYED, *UNSEEN])
 def test_an_operation_behaves_as_on_plain_numbers(source):
     for values in (INTEGERS, FRACTIONS):
         assert_as_on_plain_numbers(source, values)
@@ -77,9 +88,17 @@ def test_an_operation_behaves_as_on_plain_numbers(source):
 @pytest.mark.parametrize(
     ("source", "named"),
     [
-        *((f"{number} > 1", "rounding") for number in ("round(a)", "math.ceil(a) + 1", "-math.floor(a / 2)")),
-        *((source, "int()") for source in ("int(a) == 1", "[0] * a", "range(a)", "[1, 2][int(a)]")),
-        *((source, "// or %") for source in ("bool(a // 2)", "a % 2 == 0", "5 // a", "a // b", "1 / (a % 2)")),
+        *(
+            (f"{number} > 1", "rounding")
+            for number in ("round(a * b)", "math.ceil(a) * b", "1 / (a % 2)", "int(a) ** 2")
+        ),
+        *((source, "rounding") for source in ("a // 2 > a * b", "int(a / b) == 1", "a // 2 // 2 // 2 // 2 > 0")),
+        ("k = 0\nwhile a // 2 > k:\n    k += 1\nk", "again and again"),
+        *(
+            (source, "index")
+            for source in ("[0] * a", "range(a)", "[1, 2][int(a)]", "len('#' * int(a))", "round(a, b)")
+        ),
+        *((source, "// or %") for source in ("5 // a", "a // b", "a % b", "a // math.inf", "divmod(3, a)")),
         *((source, "power") for source in ("a**0.5", "2**a", "a**b")),
         *(
             (source, "root")

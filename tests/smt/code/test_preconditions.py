@@ -65,7 +65,7 @@ def test_a_precondition_that_crashes_is_bad_usage(assume, cause):
 
 
 def test_a_precondition_that_cannot_be_followed_is_unknown():
-    assert "the precondition" in only(take_turns, assume=lambda costs: costs[0][0] % 2 == 0).reason
+    assert "the precondition" in only(take_turns, assume=lambda costs: costs[0][0] ** 0.5 > 1).reason
 
 
 def test_a_record_does_not_outlive_its_precondition(tmp_path):

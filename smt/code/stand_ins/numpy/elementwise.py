@@ -42,6 +42,8 @@ _OPERATORS: dict[Any, Function] = {
     np.subtract: operator.sub,
     np.multiply: operator.mul,
     np.true_divide: operator.truediv,
+    np.floor_divide: operator.floordiv,
+    np.remainder: operator.mod,
     np.less: operator.lt,
     np.less_equal: operator.le,
     np.greater: operator.gt,
@@ -68,7 +70,7 @@ _RULES: dict[Any, Function] = _OPERATORS | {
     np.isinf: partial(_classified, False),
     np.isnan: partial(_classified, False),
 }
-_RULES |= dict.fromkeys((np.floor, np.ceil, np.rint, np.trunc), lambda a: opaque_here(refusals.ROUNDING, finite=True))
+_RULES |= {np.floor: math.floor, np.ceil: math.ceil, np.rint: round, np.trunc: math.trunc}
 _RULES |= {ufunc: partial(_logarithm, ufunc) for ufunc in (np.log, np.log2, np.log10)}
 _RULES |= dict.fromkeys((np.sqrt, np.exp), lambda a: opaque_here(refusals.FUNCTION))
 
