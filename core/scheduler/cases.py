@@ -53,8 +53,8 @@ def _in_order(
                 outcome = finished.pop(turn)
                 if isinstance(outcome, InputError):
                     raise outcome
-                if isinstance(outcome, Lost):
-                    raise Undecided(outcome.reason)
+                if isinstance(outcome, Lost):  # z3 hears Ctrl-C too, and then gives up for a reason of its own
+                    raise Undecided("interrupted" if run.watcher.interrupted.is_set() else outcome.reason)
                 yield started.pop(turn), outcome
                 retried.discard(turn)
                 turn += 1

@@ -18,8 +18,9 @@ from choreproof.smt.solver import Solver
 def failing_instance(question: Question, case: Case, solver: Solver, code: UserCode | None = None) -> Matrix | None:
     """A small member that has no fair allocation, or None if there is none."""
     wanted, name, code = question.wanted, file_name(question, case), code or UserCode()
-    if isinstance(case, OrderCase) and eager.suits(question, case) and eager.proves(question, case, name, solver):
-        return None
+    if isinstance(case, OrderCase) and eager.suits(question, case):
+        costs = eager.failing_instance(question, case, name, solver)
+        return costs and _confirmed(question, costs)
     for members in parts_in_scope(question, case, code):
         search = LazySearch(wanted, members, name, code)
         if (costs := search.failing_instance(solver)) is None:

@@ -1,21 +1,25 @@
-"""A quicker proof for many different additive costs: one query, with a clause for each allocation.
+"""Deciding a case of many different additive costs, with a clause for each allocation.
 
 It is for generic cases, whose counterexamples can be moved off every tie. So of a form and its negative, exactly one
-is positive.
+is positive. Their costs are positive too, so an allocation that leaves a bundle empty fails, and needs no clause.
 """
 
-from collections.abc import Iterable, Iterator
-from functools import lru_cache
-from itertools import pairwise, permutations
+from collections.abc import Iterator
+from fractions import Fraction
+from functools import cache, lru_cache
+from itertools import chain, pairwise, permutations
 
+from choreproof.core.errors import Undecided
+from choreproof.core.numbers import Exact, Matrix, in_whole_numbers, whole_numbers
 from choreproof.smt.existence.alike import allocation_count, allocations, equal_groups
-from choreproof.smt.existence.incremental import GrowingQuery
 from choreproof.smt.existence.orders import OrderCase
 from choreproof.smt.existence.question import Question
+from choreproof.smt.existence.sign_search import SignSearch
 from choreproof.smt.existence.signs import Signs
+from choreproof.smt.families import Family
 from choreproof.smt.linear import Inequality, Linear, Space
-from choreproof.smt.smtlib import any_of, declare
-from choreproof.smt.solver import Solver
+from choreproof.smt.smtlib import Query, any_of, assert_all, declare
+from choreproof.smt.solver import Solver, small_model
 from choreproof.smt.violations import Table, violations
 
 _MOST_ALLOCATIONS = 300_000
@@ -31,61 +35,88 @@ def suits(question: Question, case: OrderCase) -> bool:
     return allocation_count([[0] * m] * n, equal_groups(case.items)) <= _MOST_ALLOCATIONS
 
 
-def proves(question: Question, case: OrderCase, name: str, solver: Solver) -> bool:
-    """True if no member of the case fails. False says nothing."""
-    space, failures = _failures(question, case._replace(order=()))
+def failing_instance(question: Question, case: OrderCase, name: str, solver: Solver) -> Matrix | None:
+    """A small member on which every allocation fails, or None if there is none."""
+    space, columns = _comparisons(question, case._replace(order=()))[0], len(set(case.items))
     members = case.members(question, space)
-    signs = Signs(space, members.rays)
-    query = GrowingQuery(declare(space.names), "QF_LRA", ())
-    query.add(_above_zero(premise.form) for premise in members.family.premises)
-    # An allocation that always fails says nothing.
-    clauses = [forms for forms in map(signs.largest, failures) if not any(map(signs.never_negative, forms))]
-    query.add(_implications((form for forms in clauses for form in forms), space, len(set(case.items)), signs))
-    query.solve()  # the control
-    query.add(any_of(map(_above_zero, forms)) for forms in clauses)
-    if query.solve() is not None:
-        return False
-    query.record_unsatisfiable(name, solver)
-    return True
+    signs, premises = Signs(space, members.rays), [premise.form for premise in members.family.premises]
+    clauses = list(_clauses(question, case, signs))
+    rows = [space.variables[k : k + columns] for k in range(0, len(space.variables), columns)]
+    orders = (more - less for row in rows for more, less in permutations(row, 2))
+    search = SignSearch(space, columns, chain(premises, orders, chain.from_iterable(clauses)))
+    search.add(chain(([search.literals[form]] for form in premises), search.steps(signs)))
+    if not search.is_consistent():  # the control
+        raise Undecided(f"an error in choreproof: the premises of {name} cannot be met")
+    search.add([search.literals[form] for form in forms] for forms in clauses)
+    if (point := search.solve()) is not None:
+        return _in_class(question, members.family.at(_shrunk(members.family, clauses, columns, point)))
+    if solver.export or solver.cross_check:
+        solver.record(search.query(f"control-{name}", parts=1), True)
+        solver.record(search.query(name), False)
+    return None
+
+
+def _clauses(question: Question, case: OrderCase, signs: Signs) -> Iterator[list[Linear]]:
+    """For each allocation that does not always fail, forms of which one is positive if it does."""
+    _, comparisons, made_in = _comparisons(question, case._replace(order=()))
+    largest = list(map(signs.largest, comparisons))
+    certain = {k for k, forms in enumerate(largest) if any(map(signs.never_negative, forms))}
+    for made in filter(certain.isdisjoint, made_in):
+        yield signs.largest(form for k in made for form in largest[k])
 
 
 @lru_cache(maxsize=1)
-def _failures(question: Question, case: OrderCase) -> tuple[Space, list[list[Linear]]]:
-    """For each allocation that leaves no bundle empty, forms of which one is positive if it fails."""
+def _comparisons(question: Question, case: OrderCase) -> tuple[Space, list[list[Linear]], list[list[int]]]:
+    """How an agent with one bundle can envy another bundle, and which of these comparisons each allocation makes."""
     space, costs, _ = case.members(question).family
+    comparisons: list[list[Linear]] = []
+
+    @cache
+    def number(row: int, own: tuple[int, ...], other: tuple[int, ...]) -> int:
+        table = Table.of(space, [costs[row], [space.zero] * len(case.items)], (own, other))
+        # A second condition is that the item's cost is positive, which it is.
+        comparisons.append([way.conditions[0].form for c in question.wanted.claims for way in violations(c, table)])
+        return len(comparisons) - 1
+
+    @cache
+    def standard(bundle: tuple[int, ...]) -> tuple[int, ...]:
+        """The first items of each type stand for any."""
+        groups = equal_groups(case.items)
+        return tuple(e for group in groups for e in group[: len(set(group) & set(bundle))])
+
     twins = [pair for group in equal_groups(case.agents) for pair in pairwise(group)]
-    failures = []
-    for allocation in allocations(costs, equal_groups(case.items)):
-        kinds = [[case.items[e] for e in bundle] for bundle in allocation] if twins else []
-        if all(allocation) and all(kinds[i] <= kinds[j] for i, j in twins):
-            table = Table.of(space, costs, allocation)
-            # A second condition is that the item's cost is positive, which it is.
-            failures.append([way.conditions[0].form for c in question.wanted.claims for way in violations(c, table)])
-    return space, failures
+    pairs = [(case.agents.index(case.agents[i]), i, j) for i, j in permutations(range(len(costs)), 2)]
+    made_in = []
+    for allocation in filter(all, allocations(costs, equal_groups(case.items))):
+        bundles = list(map(standard, allocation))
+        if all(bundles[i] <= bundles[j] for i, j in twins):
+            made_in.append([number(row, bundles[i], bundles[j]) for row, i, j in pairs])
+    return space, comparisons, made_in
 
 
-def _implications(forms: Iterable[Linear], space: Space, columns: int, signs: Signs) -> Iterator[str]:
-    """A positive form stays so when a cost is added, or one gives way to a greater. The solver is slow to see it."""
-    signed = [form for given in dict.fromkeys(forms) for form in (given, -given)]
-    width = max((max(form.direction) for form in signed), default=1).bit_length() + 3
+def _shrunk(family: Family, clauses: list[list[Linear]], columns: int, point: list[Exact]) -> list[int]:
+    """Each row in turn gets the smallest integers that break whatever allocations the other rows leave."""
+    space, starts = family.space, range(0, len(point), columns)
+    values = [value for start in starts for value in whole_numbers(point[start : start + columns])]
+    demands = [*([premise.form] for premise in family.premises), *clauses]
+    rows = {form: (form.support[0][0] - 1) // columns for forms in demands for form in forms}
+    total = None
+    while total != (total := sum(values)):
+        for row, start in enumerate(starts):
+            names, at = space.names[start : start + columns], (1, *values)
+            by_others = {form for form, its_row in rows.items() if its_row != row and form.at(at) > 0}
+            left = (forms for forms in demands if by_others.isdisjoint(forms))
+            formulas = dict.fromkeys(any_of(Inequality(f).text for f in forms if rows[f] == row) for forms in left)
+            model = small_model(Query("row", f"{declare(names)}\n{assert_all(formulas)}"), names)
+            smaller = whole_numbers([Fraction(model[name]) for name in names]) if model else None
+            if smaller and sum(smaller) < sum(values[start : start + columns]):
+                values[start : start + columns] = smaller
+    return values
 
-    def digits(form: Linear) -> int:
-        """The form's direction as one number, so that adding two is quick."""
-        return sum(term << width * k for k, term in enumerate(form.direction) if term)
 
-    text = {digits(form): _above_zero(form) for form in signed}
-    rows = [space.variables[k : k + columns] for k in range(0, len(space.variables), columns)]
-    swaps = (more - less for row in rows for more, less in permutations(row, 2))
-    for step in (*space.variables, *swaps):
-        if not signs.never_positive(step):
-            shift, unless = digits(step), "" if signs.never_negative(step) else _above_zero(-step)
-            # From a to b is the same step as from −b to −a, so one of the two serves.
-            starts = (key for key in text if key + shift in text and 2 * key + shift > 0)
-            yield from (f"(or {text[-key]} {text[key + shift]} {unless})" for key in starts)
-
-
-def _above_zero(form: Linear) -> str:
-    """Of f and −f, one is allowed to be 0, so that the solver sees one atom and its negation."""
-    if next((term for term in form.terms if term), 0) >= 0:
-        return Inequality(form).text
-    return f"(not {Inequality(-form).text})"
+def _in_class(question: Question, costs: Matrix) -> Matrix:
+    """Where no cost may be 0, a lowered one becomes 1, and the others grow so much that this changes no failure."""
+    if not question.costs.no_zeros or all(map(all, costs)):
+        return costs
+    scale = 1 + max(claim.factor.numerator for claim in question.wanted.claims)
+    return [[scale * cost or 1 for cost in row] for row in in_whole_numbers(costs)]

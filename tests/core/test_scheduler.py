@@ -19,6 +19,7 @@ from choreproof.core.scheduler import cases, records
 from choreproof.core.scheduler.cases import run_alone, run_cases
 from choreproof.core.scheduler.run import Run
 from choreproof.core.scheduler.sweep import Sweep
+from choreproof.core.scheduler.workers import LocalPool
 from choreproof.properties.classes import CLASSES
 from choreproof.properties.domain import Domain
 from tests.smt.code.test_engine import round_robin
@@ -161,6 +162,22 @@ def test_ctrl_c_reports_what_was_finished(project):
     assert (process.returncode, result["reason"]) == (3, "interrupted")
     assert result["scope"]["finished"] == [{"n": 2, "m": 2}]
     assert is_gone(worker)
+
+
+def test_a_solver_that_gives_up_at_ctrl_c_does_not_hide_the_reason(monkeypatch):
+    run, collect = Run(jobs=1), LocalPool.collect
+
+    def interrupted_meanwhile(pool, patience):
+        if outcomes := list(collect(pool, patience)):
+            run.watcher.interrupted.set()
+        return outcomes
+
+    def cancelled():
+        raise Undecided("z3 answered unknown: canceled")
+
+    monkeypatch.setattr(LocalPool, "collect", interrupted_meanwhile)
+    with pytest.raises(Undecided, match=r"^interrupted$"):
+        run_alone(cancelled, run)
 
 
 def test_a_killed_run_goes_on_where_it_stopped(project):

@@ -9,7 +9,7 @@ import pytest
 from choreproof.core.allocations import every_allocation
 from choreproof.core.numbers import INF
 from choreproof.properties.classes import CLASSES, cost_class
-from choreproof.smt.existence import classes, eager, orders, two_values
+from choreproof.smt.existence import classes, orders, two_values
 from choreproof.smt.existence.alike import Types, every_typing, runs, type_sizes
 from choreproof.smt.existence.cases import case_count, cases_of
 from choreproof.smt.existence.deciding import failing_instance
@@ -165,39 +165,6 @@ def test_coefficients_too_large_to_pack_are_left_alone():
     forms = [space.form((0, 2**16, -1)), space.form((0, -1, 2**16))]
     assert Signs(space).largest(forms) == forms
     assert not any(map(Signs(space).never_positive, forms))
-
-
-@pytest.mark.parametrize(("text", "goods"), [("efx", False), ("efx:5/4", False), ("efx-nonzero", True), ("ef", True)])
-@pytest.mark.usefixtures("always_split")
-def test_the_single_query_holds_at_a_generic_member_but_for_its_fair_allocations(text, goods):
-    rng, question = random.Random(4), Question(wanted(text, goods), ADDITIVE)
-    for case in rng.sample(list(cases_of(question, 3, 5)), 3):
-        rows = [rng.sample(range(10**5, 10**7), 5) for _ in range(3)]
-        while swaps := [(rows[r], less, more) for r, less, more in case.order if rows[r][less] > rows[r][more]]:
-            row, less, more = swaps[0]
-            row[less], row[more] = row[more], row[less]
-        point = [cost for row in rows for cost in row]
-        space, failures = eager._failures(question, case._replace(order=()))
-        members = case.members(question, space)
-        matrix, signs = members.family.at(point), Signs(space, members.rays)
-        failed = [any(form.at((1, *point)) > 0 for form in signs.largest(forms)) for forms in failures]
-        assert failed == [bool(question.wanted.violation(matrix, a)) for a in every_allocation(matrix) if all(a)]
-        implications = list(eager._implications((form for forms in failures for form in forms), space, 5, signs))
-        assert implications
-        assert satisfiable(space.names, [*pinned(members.family, point), *implications])
-
-
-@pytest.mark.parametrize(("text", "holds"), [("efx", True), ("efx:9/10", False), ("ef", False)])
-def test_the_single_query_decides_as_the_growing_one_does(text, holds):
-    question, plain = (Question(wanted(text), ADDITIVE, reduce=reduce) for reduce in (True, False))
-    assert all(eager.proves(question, case, "test", Solver()) for case in cases_of(question, 3, 4)) == holds
-    assert any(failing_instance(plain, case, Solver()) for case in cases_of(plain, 3, 4)) != holds
-
-
-def test_the_single_query_does_not_prove_the_case_of_the_known_counterexample():
-    question = Question(wanted("efx"), ADDITIVE, Types(2, 4))
-    cases = [case for case in cases_of(question, 4, 10) if case.items == (0, 0, 0, 1, 1, 1, 2, 2, 2, 3)]
-    assert not eager.proves(question, cases[0], "test", Solver())
 
 
 def test_lowering_a_cheapest_chore_keeps_every_failure():

@@ -31,9 +31,9 @@ NO_MMS_GOODS = [
     [1, 16, 22, 26, 4, 9, 13, 20, 9],
     [1, 15, 23, 25, 4, 10, 13, 20, 9],
 ]
-NO_EFX_4X10, NO_EFX_5X12 = (
+NO_EFX_4X9, NO_EFX_4X10, NO_EFX_5X12 = (
     json.loads((Path(__file__).parents[2] / "examples" / f"no_efx_{size}.json").read_bytes())["costs"]
-    for size in ("4x10", "5x12")
+    for size in ("4x9", "4x10", "5x12")
 )
 TABLE_1 = [[2, 1, 0], [2, 0, 1]]
 
@@ -88,15 +88,21 @@ def test_the_published_goods_have_no_mms_allocation():
     assert exists("mms:39/40", NO_MMS_GOODS, goods=True).verdict == "proved"
 
 
-@pytest.mark.parametrize("costs", [NO_EFX_4X10, NO_EFX_5X12])
+@pytest.mark.parametrize("costs", [NO_EFX_4X9, NO_EFX_4X10, NO_EFX_5X12])
 def test_the_examples_have_no_efx_allocation(costs):
     assert exists("efx", costs).verdict == "refuted"
     assert exists("efx", [row[:-1] for row in costs]).verdict == "proved"
 
 
+def test_nine_chores_miss_efx_by_one_part_in_41_and_need_no_zeros():
+    assert [exists(f"efx:{factor}", NO_EFX_4X9).verdict for factor in ("42/41", "1.0243")] == ["proved", "refuted"]
+    assert exists("efx", [[2 * cost or 1 for cost in row] for row in NO_EFX_4X9]).verdict == "refuted"
+
+
 @pytest.mark.slow
 @pytest.mark.parametrize(
-    ("costs", "up_to_equal_items", "count"), [(NO_EFX_4X10, False, 4**10), (NO_EFX_5X12, True, 857_500)]
+    ("costs", "up_to_equal_items", "count"),
+    [(NO_EFX_4X9, False, 4**9), (NO_EFX_4X10, False, 4**10), (NO_EFX_5X12, True, 857_500)],
 )
 def test_all_their_allocations_fail_the_definition(costs, up_to_equal_items, count):
     def is_efx(bundles):
