@@ -6,7 +6,7 @@ from dataclasses import replace
 from functools import partial
 
 from choreproof.core.errors import InputError, Undecided
-from choreproof.core.numbers import INF, Matrix
+from choreproof.core.numbers import INF, Matrix, in_whole_numbers
 from choreproof.core.results import Counterexample, Result
 from choreproof.core.scheduler.cases import run_alone
 from choreproof.core.scheduler.run import Run
@@ -33,9 +33,12 @@ def with_hints(
 
 def _is_special(example: Counterexample, domain: Domain) -> bool:
     n, m = example.instance.n, example.instance.m
-    return (
-        _is_huge(example) or m < n or not all(map(all, example.costs)) or (example.allocation is None and n < domain.n)
-    )
+    has_odd_costs = _is_huge(example) or _is_fractional(example) or not all(map(all, example.costs))
+    return has_odd_costs or m < n or (example.allocation is None and n < domain.n)
+
+
+def _is_fractional(example: Counterexample) -> bool:
+    return not example.witness.rounding and any(cost != INF and cost % 1 for row in example.costs for cost in row)
 
 
 def _is_huge(example: Counterexample) -> bool:
@@ -62,6 +65,8 @@ def _hints(target: Target, claim: Claim, example: Counterexample, domain: Domain
             tiny if domain.costs.contains(tiny) else [[c or top for c, top in zip(row, tops)] for row in costs]
         ):
             yield f"this failure needs a {'value' if claim.goods else 'cost'} of 0, which --positive leaves out"
+    if _is_fractional(example) and mended_by(in_whole_numbers(costs)):
+        yield "this failure needs a number that is not whole, which --assume can leave out"
     padded = [[*row, *row[-1:] * (n - m)] for row in costs]
     if 0 < m < n and mended_by(padded):
         yield f"this failure needs fewer items than agents, which --min-m {max(n, min(domain.n, domain.m))} leaves out"

@@ -78,12 +78,13 @@ def _suspects(claim: Claim, leaf: Leaf, allocation: Allocation, *, every: bool) 
         yield leaf.family, patterns
     elif every or claim.compares not in ("envy", "equity", "proportion", "share"):
         yield from patterns.by_pattern()
-    elif claim.compares == "share":  # whether an agent has hers depends on her row alone
-        for agent, bundle in enumerate(allocation):
-            yield from patterns.by_pattern(agent=agent) if bundle or claim.goods else ()
     else:
-        for cell in patterns.meeting((claim, allocation), partial(_ways_to_fail, leaf.family)):
-            yield from patterns.by_pattern([cell])
+        cells = patterns.meeting((claim, allocation), partial(_ways_to_fail, leaf.family))
+        if claim.compares != "share":
+            yield from patterns.by_pattern(cells)
+        elif listed := list(cells):  # here the conditions are only necessary, but a share depends on one row alone
+            for agent in range(len(allocation)):
+                yield from patterns.by_pattern(listed, agent)
 
 
 def _ways_to_fail(family: Family, question: tuple[Claim, Allocation]) -> Iterator[Sequence[Inequality]]:

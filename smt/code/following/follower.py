@@ -26,7 +26,7 @@ class _Mode(NamedTuple):
 
     hashing: bool
     unordered: bool
-    numpy: bool
+    libraries: tuple[str, ...]
 
 
 class Follower:
@@ -45,7 +45,7 @@ class Follower:
         self._needs_watching = True
         self._changes = 0
         self.has_run = self.seeds_itself = False
-        self.memory.add(function)
+        self.memory.add([function])
         self._adopt(self.memory.state.functions)
 
     @property
@@ -90,7 +90,7 @@ class Follower:
             self._adopt([])
 
     def _current_mode(self) -> _Mode:
-        return _Mode(now.hashing, now.unordered, not self._is_built_in and "numpy" in sys.modules)
+        return _Mode(now.hashing, now.unordered, () if self._is_built_in else hooks.libraries_in_use())
 
     def _meet(self, seen: Iterable[tuple[CodeType, dict[str, Any]]]) -> None:
         new = {}
@@ -117,14 +117,13 @@ class Follower:
         self._harmless.add(code)
 
     def _adopt(self, functions: Iterable[FunctionType]) -> None:
-        if self._mode.numpy:
-            hooks.load_for_numpy()
-        for function in list(functions):
-            if function not in self._adopted:
-                self._adopted[function] = function.__code__
-                self._know(function.__code__)
-                if function not in self.memory.state.functions:
-                    self.memory.add(function)
+        for library in self._mode.libraries:
+            hooks.load_stand_ins(library)
+        new = [function for function in dict.fromkeys(functions) if function not in self._adopted]
+        for function in new:
+            self._adopted[function] = function.__code__
+            self._know(function.__code__)
+        self.memory.add(function for function in new if function not in self.memory.state.functions)
         swaps = []
         for function, code in self._adopted.items():
             if id(code) not in self._rewritten:

@@ -1,6 +1,7 @@
 """What rewritten code calls."""
 
 import re
+import sys
 from importlib import import_module
 from types import SimpleNamespace
 from typing import Any
@@ -12,11 +13,16 @@ from choreproof.smt.code.values.paths import give_up, now
 
 __all__ = ["built_ins", "clocks", "keys", "mathematics", "sets", "text"]  # importing them registers their stand-ins
 
+_OPTIONAL = {"numpy": "numpy.making", "networkx": "graphs"}
 _OUR_TYPES = re.compile(r"\b(Symbolic|Derived|Opaque|_Leftover|Logarithm|_Address|CostArray|StandIn)\b")
 
 
-def load_for_numpy() -> None:
-    import_module("choreproof.smt.code.stand_ins.numpy.making")
+def libraries_in_use() -> tuple[str, ...]:
+    return tuple(name for name in _OPTIONAL if name in sys.modules)
+
+
+def load_stand_ins(library: str) -> None:
+    import_module(f"choreproof.smt.code.stand_ins.{_OPTIONAL[library]}")
 
 
 def owner_of(name: str, owner: Any) -> Any:

@@ -4,7 +4,7 @@ Whatever a run changes is put back. A cache, which always gains the same value f
 else that changes is replaced in symbolic runs by an `Opaque`: it can be overwritten or counted up, but not read.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from functools import partial
 from typing import Any
 
@@ -45,8 +45,9 @@ class Memory:
         self._cached: dict[object, Any] = {}
         self._put_back: list[tuple[Slot, Any]] = []
 
-    def add(self, root: Any) -> None:
-        self.state.add(root)
+    def add(self, roots: Iterable[Any]) -> None:
+        for root in roots:
+            self.state.add(root)
         for name, source in self.state.sources:
             is_random = "random" in type(source).__module__.lower()
             # One that has no name to replace is a method of `random`'s own generator, which the plain run watches.

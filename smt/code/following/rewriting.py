@@ -12,6 +12,7 @@ from types import CodeType
 from typing import Any
 
 from bytecode import BinaryOp, Bytecode, Instr
+from bytecode.instr import InstrLocation
 
 from choreproof.core.errors import Undecided
 from choreproof.smt.code.following import hooks
@@ -20,6 +21,8 @@ from choreproof.smt.code.stand_ins.registry import NAMES, real, stand_in
 from choreproof.smt.code.values.paths import now
 
 _Step = tuple[Any, ...]  # an instruction's name, and its argument if it has one
+
+COLUMN_SHIFT = 2**12
 
 _SET_OPERATORS = (BinaryOp.SUBTRACT, BinaryOp.AND, BinaryOp.OR, BinaryOp.XOR)
 _CONVERSIONS: dict[int, Callable[[Any], str]] = {1: str, 2: repr, 3: ascii}
@@ -40,10 +43,25 @@ def rewritten(code: CodeType, namespace: Mapping[str, Any]) -> CodeType:
                 replacement[:0] = _call(text.returned)
             changed |= replacement != [()]
             steps += (Instr(*new, location=step.location) if new else step for new in replacement)  # type: ignore[union-attr]
-        program[:] = steps
-        return program.to_code() if changed else code
+        if not changed:
+            return code
+        program[:] = map(_with_safe_columns, steps)
+        made = program.to_code()
+        if list(made.co_lines())[-1][1] != len(made.co_code):  # tracing it would write outside its memory
+            raise ValueError("its table of lines is damaged")
+        return made
     except Exception as error:
         raise Undecided(f"the bytecode of {code.co_qualname} could not be rewritten: {error}") from None
+
+
+def _with_safe_columns(step: Any) -> Any:
+    """`bytecode` packs a column from 128 to 255 into a byte that Python misreads. It packs greater ones soundly."""
+    if isinstance(step, Instr) and (place := step.location) and place.col_offset is not None:
+        start, end = (
+            column + COLUMN_SHIFT * (column >= 128) for column in (place.col_offset, place.end_col_offset or 0)
+        )
+        step.location = InstrLocation(place.lineno, place.end_lineno, start, end)
+    return step
 
 
 def _replaced(step: Instr, before: object, namespace: Mapping[str, Any]) -> Iterator[_Step]:

@@ -10,6 +10,7 @@ from functools import lru_cache
 from types import CodeType, FrameType
 from typing import Any
 
+from choreproof.smt.code.following.rewriting import COLUMN_SHIFT
 from choreproof.smt.code.values.places import Place, is_library, module_of
 
 Trace = set[tuple[str, tuple[int | None, ...]]]  # files, and the lines and columns of expressions
@@ -63,4 +64,7 @@ def trace(run: Callable[[], object]) -> Trace:
 
 @lru_cache(256)
 def _positions(code: CodeType) -> list[tuple[int | None, ...]]:
-    return list(code.co_positions())
+    return [
+        (*lines, start and start % COLUMN_SHIFT, end and end % COLUMN_SHIFT)
+        for *lines, start, end in code.co_positions()
+    ]

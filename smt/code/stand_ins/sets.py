@@ -51,6 +51,9 @@ class _AnyOrder:
         else:
             self._chosen, self._left = [], list(elements)
             orders.append((collection, elements, self._chosen, self._left))
+            if now.path.one_order_serves:
+                self._chosen += elements
+                self._left.clear()
 
     def __iter__(self) -> "_AnyOrder":
         return self
@@ -82,6 +85,24 @@ def in_any_order(values: Any) -> Any:
     elif is_unordered(values) and all(map(is_ranked_by_value, _elements(values))):
         return in_standard_order(values)
     return values
+
+
+def in_one_order(function: Callable[..., Any]) -> Callable[..., Any]:
+    """For a function that makes its own sets, and whose result and effects do not depend on their order."""
+
+    def call(*arguments: Any, **keywords: Any) -> Any:
+        path = now.path
+        before, orders, had_sets = path.one_order_serves, len(path.orders), Note.SET_ORDER in path.notes
+        path.one_order_serves = True
+        try:
+            return function(*arguments, **keywords)
+        finally:
+            path.one_order_serves = before
+            del path.orders[orders:]
+            if not had_sets:
+                path.notes.pop(Note.SET_ORDER, None)
+
+    return call
 
 
 def is_ranked_by_value(value: Any) -> bool:

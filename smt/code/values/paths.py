@@ -68,6 +68,7 @@ class Path:
         "near_tie",
         "notes",
         "obstacle",
+        "one_order_serves",
         "order_count",
         "orders",
         "questions",
@@ -93,6 +94,7 @@ class Path:
         self.notes: dict[Note, Place] = {}
         self.orders: list[Any] = []  # of sets, as far as they have been chosen
         self.order_count = 1  # how many other choices there were
+        self.one_order_serves = False  # for the function that is running
         self.texts = 0  # how often a cost was about to be shown
         self.near_tie = False  # on constant costs: rounding could have turned a comparison
 

@@ -68,6 +68,7 @@ def test_code_for_whole_costs_is_proved_for_them_and_refuted_for_fractions():
     assert result.verdict == "proved"
     [result] = prove(by_half_the_total, "mms", costs="identical", n=2, m=3).results
     assert (result.verdict, result.engine, whole(result.counterexample.costs)) == ("refuted", "code", False)
+    assert "a number that is not whole, which --assume" in result.warning
 
 
 def test_rounding_to_nine_places_is_followed():
