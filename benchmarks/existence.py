@@ -31,7 +31,7 @@ _CLASSES = [
     "--costs additive --min-n 4 -n 4 -m 10 --agent-types 2 --item-types 4",
     *(f"--costs {costs} {size}" for costs in ("bivalued", "binary") for size in ("-n 3 -m 10", "-n 4 -m 8")),
 ]
-_LONG_CLASSES = ["--costs additive -n 3 -m 9"]
+_LONG_CLASSES = ["--costs additive -n 3 -m 9", "--costs additive --min-n 4 -n 4 -m 9"]
 _AGENTS = 3
 _MINUTE = 60
 _VERDICTS = {0: "proved", 1: "refuted", 3: "unknown"}
@@ -127,7 +127,7 @@ def _largest(who: str) -> str:
 
 def main(argv: list[str] | None = None) -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--long", action="store_true", help="add the baseline at 3 × 7, and 3 × 9: many minutes each")
+    parser.add_argument("--long", action="store_true", help="add the baseline at 3 × 7, 3 × 9 and 4 × 9: minutes each")
     parser.add_argument("--largest", action="store_true", help=f"find the largest size finished in {_MINUTE} s")
     parser.add_argument("--limit", type=float, default=1800, help="seconds for each run")
     parser.add_argument("--baseline", type=int, metavar="M", help="only solve the baseline, with M items")

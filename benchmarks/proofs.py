@@ -25,6 +25,7 @@ PAPER_STYLE = f"{ROOT}/benchmarks/paper_style.py"
 TIMED = [
     (ROUND_ROBIN, "ef1", 3, 7),
     (ROUND_ROBIN, "ef1", 3, 8),
+    (ROUND_ROBIN[:1], "ef1", 3, 7),
     (TOP_TRADING, "ef1", 3, 6),
     ((f"{PAPER_STYLE}:adjusted_winner", "--costs", "additive"), "ef1", 2, 4),
     ((f"{PAPER_STYLE}:bid_and_take", "--costs", "ordered"), "propx", 2, 3),

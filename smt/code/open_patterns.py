@@ -25,7 +25,7 @@ Alternatives = list[tuple[int, list[tuple["_Bounds", bool]]]]  # the same, numbe
 
 _LOW, _HIGH, _EITHER = 1, 2, 3
 _MOST_CELLS = 512  # on one path
-_MOST_REMEMBERED = 50_000  # cells
+_MOST_REMEMBERED = 50_000  # cells, and questions
 
 
 def can_stay_open(costs: CostClass) -> bool:
@@ -56,6 +56,8 @@ class Entries:
 
     def alternatives(self, question: Any, ways: Ways) -> Alternatives:
         if (found := self._alternatives.get(question)) is None:
+            if len(self._alternatives) > _MOST_REMEMBERED:
+                self._alternatives.clear()
             tests = ([(self._bounds(f if strict else -f), strict) for f, strict in way] for way in ways(question))
             found = self._alternatives[question] = list(enumerate(tests))
         return found
