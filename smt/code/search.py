@@ -23,7 +23,7 @@ from choreproof.smt.code.following.follower import Follower, follower_of
 from choreproof.smt.code.open_patterns import Entries, PatternSet, can_stay_open
 from choreproof.smt.code.predicates import regions_where
 from choreproof.smt.code.regions import Region, Shape
-from choreproof.smt.code.shared_partition import sharing_partitions
+from choreproof.smt.code.shared_phases import sharing_phases
 from choreproof.smt.code.values import refusals
 from choreproof.smt.code.values.paths import Shard
 from choreproof.smt.families import Family
@@ -122,7 +122,7 @@ class PathSearch:
 
     def _explorer(self, in_order: Container[type] = ()) -> Explorer:
         self.target.takes_choose  # noqa: B018 - finding out may run the target, which no path should see
-        forking = partial(attempt, sharing_partitions(self.target) if in_order else self.target, in_order=in_order)
+        forking = partial(attempt, sharing_phases(self.target) if in_order else self.target, in_order=in_order)
         return Explorer(self.follower, partial(attempt, self.target), forking=forking)
 
     def _is_symmetric(self, size: Size) -> bool:

@@ -42,6 +42,8 @@ class Container:
         return list(value) if isinstance(value, list | set | deque) else list(_bytes_of(value))
 
     def has_changed(self) -> bool:
+        if not (self._parts or len(self.value)):
+            return False
         parts = self._flat()
         if isinstance(self.value, set):
             return set(map(id, parts)) != set(map(id, self._parts))
