@@ -25,6 +25,8 @@ def caused_by_rounding(target: Target, claim: Claim, example: Counterexample) ->
         return False
     if not (example.floats or Note.FLOAT in path.notes) or Note.TYPED in path.notes or Note.SET_ORDER in path.notes:
         return False
+    if example.floats and not path.obstacle and exact.outcome == example.witness:  # it minds the type, not the value
+        return False
     if path.obstacle or exact.error:  # Fractions still keep a target exact that only divides
         exact = attempt(target, as_fractions(example.costs), scripted(example.choices))
     return exact.counterexample(claim, example.costs) is None

@@ -412,7 +412,13 @@ def without_floats(target, otherwise):
     return lambda costs: otherwise(costs) if isinstance(costs[0][0], float) else target(costs)
 
 
-@pytest.mark.parametrize("otherwise", [lambda costs: range(costs[0][0]), lambda costs: [[], []]])
+def only_whole_floats(costs):
+    if any(cost % 1 for row in costs for cost in row):
+        raise ValueError("pass exact numbers")
+    return take_turns(costs)
+
+
+@pytest.mark.parametrize("otherwise", [lambda costs: range(costs[0][0]), lambda costs: [[], []], only_whole_floats])
 def test_a_target_that_is_not_meant_for_floats_is_sampled_exactly(otherwise):
     result = only(without_floats(after(lambda costs: costs[0][0] * 0.5 < 0), otherwise))
     assert (result.verdict, result.scope.arithmetic) == ("proved", "real")
