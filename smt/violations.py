@@ -78,7 +78,7 @@ def violations(claim: Claim, table: Table) -> Iterator[Way]:
     """
     assert table.allocation or not (claim.goods or claim.predicate), "this claim needs the allocation"
     if claim.predicate:
-        from choreproof.smt.code.predicates import ways_where  # which loads the whole code engine
+        from choreproof.smt.code.walk.predicates import ways_where  # which loads the whole code engine
 
         return iter(ways_where(claim.predicate, False, table.space, table.costs, table.allocation, table.within))
     return _WAYS.get(claim.kind, _compared)(table, claim)

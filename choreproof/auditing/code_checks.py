@@ -22,7 +22,7 @@ from choreproof.properties.contracts.definitions import CONTRACTS
 from choreproof.properties.domain import Domain
 from choreproof.properties.fuzzing.sampling import sample
 from choreproof.properties.machines.driving import Drive, Effort, Machine, drive, lemma_results
-from choreproof.smt.code.proving import prove_code
+from choreproof.smt.code.prove import prove_code
 from choreproof.smt.induction import conformance
 from choreproof.smt.models.shape_search import prove_model
 

@@ -17,7 +17,7 @@ from choreproof.core.targets import Target
 from choreproof.properties.claims import Claim
 from choreproof.properties.classes import CLASSES
 from choreproof.properties.domain import Domain
-from choreproof.smt.code.proving import prove_code
+from choreproof.smt.code.prove import prove_code
 from choreproof.smt.existence.classes import exists_for_class
 from choreproof.smt.facts.deciding import prove_fact
 from choreproof.smt.facts.remarks import remarks

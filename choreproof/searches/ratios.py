@@ -66,7 +66,7 @@ def ratio(
         (2, True)
     """
     from choreproof.smt.code.measures import MEASURES, as_factor
-    from choreproof.smt.code.ratios import worst_ratio
+    from choreproof.smt.code.ratio import worst_ratio
 
     run, subject = start_run(**options), make_target(target, epsilon)
     if not isinstance(of, str) or of not in MEASURES:

@@ -13,12 +13,12 @@ from choreproof.properties.domain import Domain
 from choreproof.properties.fuzzing.shrinking import shrink
 from choreproof.properties.fuzzing.trials import Trials
 from choreproof.properties.replay import labelled, replay
-from choreproof.smt.code.deciding import NO_REPLAY, by_set_order
-from choreproof.smt.code.following.follower import follower_of
-from choreproof.smt.code.following.importing import makes_sets_at_import
+from choreproof.smt.code.instrumentation.follower import follower_of
+from choreproof.smt.code.instrumentation.import_effects import makes_sets_at_import
 from choreproof.smt.code.rounding import caused_by_rounding, exact_run
 from choreproof.smt.code.spot_checks import MANY_SEEDS
 from choreproof.smt.code.values.paths import Note
+from choreproof.smt.code.walk.claim_search import NO_REPLAY, by_set_order
 
 _CALLS = 20
 

@@ -12,7 +12,7 @@ from typing import NamedTuple
 from choreproof.core.numbers import INF, Allocation, Matrix, Number, simplest
 from choreproof.properties.checkers import bundle_cost, optimal_cost, share, social_cost
 from choreproof.properties.claims import Claim
-from choreproof.smt.code.regions import Region
+from choreproof.smt.code.regions.polyhedra import Region
 from choreproof.smt.linear import Inequality, Linear
 from choreproof.smt.violations import Table, comparisons, partition_loads, share_limits, shortfall
 

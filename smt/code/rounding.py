@@ -7,10 +7,10 @@ from choreproof.core.results import Counterexample
 from choreproof.core.targets import Target
 from choreproof.properties.claims import Claim
 from choreproof.properties.replay import Attempt, as_fractions, attempt, scripted
-from choreproof.smt.code.explore import Explorer
-from choreproof.smt.code.following.follower import follower_of
+from choreproof.smt.code.instrumentation.follower import follower_of
 from choreproof.smt.code.values.kinds import COST, FLOAT
 from choreproof.smt.code.values.paths import Note, Path
+from choreproof.smt.code.walk.explore import Explorer
 
 _MOST_ROUNDS = 20
 

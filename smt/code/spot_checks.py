@@ -15,10 +15,10 @@ from choreproof.properties.claims import Claim
 from choreproof.properties.domain import Domain
 from choreproof.properties.replay import every_attempt
 from choreproof.properties.spots import Spot, answers_at
-from choreproof.smt.code.explore import Leaf, instance_at, is_whole, written
-from choreproof.smt.code.following.importing import makes_sets_at_import
-from choreproof.smt.code.search import ALWAYS_IN_FULL, PathSearch, random_pattern
+from choreproof.smt.code.instrumentation.import_effects import makes_sets_at_import
 from choreproof.smt.code.values.paths import Note
+from choreproof.smt.code.walk.explore import Leaf, instance_at, is_whole, written
+from choreproof.smt.code.walk.path_search import ALWAYS_IN_FULL, PathSearch, random_pattern
 
 MANY_SEEDS = range(1, 9)
 

@@ -14,7 +14,7 @@ from choreproof.properties.domain import Domain
 from choreproof.properties.fuzzing.sampling import sample
 from choreproof.properties.hints import with_hints
 from choreproof.smt.code.confirming import place_of_a_set, require_under_every_seed
-from choreproof.smt.code.proving import prove_code
+from choreproof.smt.code.prove import prove_code
 from choreproof.smt.code.real_floats import tried_with_floats
 from choreproof.smt.code.rounding import caused_by_rounding
 

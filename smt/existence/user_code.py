@@ -17,7 +17,7 @@ class UserCode:
     def ways(
         self, predicate: Predicate, truth: bool, family: Family, allocation: Allocation | None = None
     ) -> list[Way]:
-        from choreproof.smt.code.predicates import ways_where  # which loads the whole code engine
+        from choreproof.smt.code.walk.predicates import ways_where  # which loads the whole code engine
 
         notes: dict[Any, Any] = {}  # only floats leave any
         ways = ways_where(predicate, truth, family.space, family.costs, allocation, family.premises, notes)

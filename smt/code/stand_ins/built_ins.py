@@ -17,7 +17,7 @@ from choreproof.smt.code.stand_ins.sets import (
     is_unordered,
 )
 from choreproof.smt.code.values import refusals
-from choreproof.smt.code.values.choices import best_index
+from choreproof.smt.code.values.extremes import best_index
 from choreproof.smt.code.values.kinds import FLOAT, WHOLE, kind_of_type
 from choreproof.smt.code.values.opaque import Opaque, is_opaque, opaque_here
 from choreproof.smt.code.values.paths import Note, give_up, now

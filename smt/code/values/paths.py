@@ -6,10 +6,10 @@ from random import Random
 from typing import Any, NamedTuple, NoReturn
 
 from choreproof.core.errors import Undecided
-from choreproof.smt.code.curved import curved
-from choreproof.smt.code.open_patterns import PatternSet, Ways
-from choreproof.smt.code.polynomials import Form
-from choreproof.smt.code.regions import Shape
+from choreproof.smt.code.regions.nonlinear import curved
+from choreproof.smt.code.regions.polyhedra import Shape
+from choreproof.smt.code.regions.polynomials import Form
+from choreproof.smt.code.regions.zero_patterns import PatternSet, Ways
 from choreproof.smt.code.values.places import Place, caller
 from choreproof.smt.linear import Inequality, Linear
 

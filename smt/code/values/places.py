@@ -54,7 +54,7 @@ def caller(depth: int = 1) -> tuple[Place, bool]:
     frame: Any = sys._getframe(depth)
     for_a_text = False
     while frame and is_library(module := module_of(frame)):
-        if module == "choreproof.smt.code.following.follower":
+        if module == "choreproof.smt.code.instrumentation.follower":
             return NOWHERE, for_a_text
         for_a_text = for_a_text or frame.f_code.co_name == "_made_as_text"
         frame = frame.f_back

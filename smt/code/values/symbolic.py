@@ -8,9 +8,9 @@ from fractions import Fraction
 from typing import Any
 
 from choreproof.core.numbers import Exact
-from choreproof.smt.code import floors, polynomials
-from choreproof.smt.code.floors import Flat, Stepped
-from choreproof.smt.code.polynomials import Quotient, Value, sign_form, space_of
+from choreproof.smt.code.regions import floors, polynomials
+from choreproof.smt.code.regions.floors import Flat, Stepped
+from choreproof.smt.code.regions.polynomials import Quotient, Value, sign_form, space_of
 from choreproof.smt.code.values import refusals
 from choreproof.smt.code.values.kinds import (
     COST,

@@ -8,9 +8,9 @@ from itertools import product
 import numpy as np
 import pytest
 
-from choreproof.smt.code.following.follower import Follower
-from choreproof.smt.code.polynomials import Quotient
-from choreproof.smt.code.regions import Region
+from choreproof.smt.code.instrumentation.follower import Follower
+from choreproof.smt.code.regions.polyhedra import Region
+from choreproof.smt.code.regions.polynomials import Quotient
 from choreproof.smt.code.stand_ins.numpy.arrays import CostArray
 from choreproof.smt.code.values.paths import NotFollowed, Path
 from choreproof.smt.code.values.symbolic import is_symbolic, symbol

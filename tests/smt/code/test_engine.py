@@ -20,8 +20,9 @@ from choreproof.properties.classes import CLASSES
 from choreproof.properties.domain import Domain
 from choreproof.properties.replay import every_attempt
 from choreproof.reference import efx_lpt
-from choreproof.smt.code import deciding, proving, search
-from choreproof.smt.code.deciding import ClaimSearch
+from choreproof.smt.code import prove as proving
+from choreproof.smt.code.walk import claim_search, path_search
+from choreproof.smt.code.walk.claim_search import ClaimSearch
 from tests import twins
 
 
@@ -285,13 +286,13 @@ def test_a_claim_that_no_allocation_could_fail_gets_a_warning():
 
 
 def test_a_blind_engine_fails_its_control(monkeypatch):
-    monkeypatch.setattr(deciding, "violations", lambda claim, table: [])
+    monkeypatch.setattr(claim_search, "violations", lambda claim, table: [])
     assert "control" in unsampled(plain_lpt).reason
 
 
 def test_forgetting_between_cases_changes_nothing(monkeypatch):
     remembered = only(round_robin, m=4)
-    monkeypatch.setattr(search, "_MAX_FORMS", 0)
+    monkeypatch.setattr(path_search, "_MAX_FORMS", 0)
     assert only(round_robin, m=4) == remembered
 
 

@@ -9,8 +9,8 @@ import pytest
 
 from choreproof import prove
 from choreproof.core.errors import Undecided
-from choreproof.smt.code import curved, floors
-from choreproof.smt.code.floor_solving import point_meeting
+from choreproof.smt.code.regions import floors, nonlinear
+from choreproof.smt.code.regions.floor_solver import point_meeting
 from choreproof.smt.linear import Inequality, Space
 from examples.textbook import round_robin_chores
 from tests import twins
@@ -91,6 +91,6 @@ def test_a_target_cannot_swallow_a_solver_that_gave_up(question, monkeypatch):
             question(costs[0][0], costs[1][0])
         return round_robin_chores(costs)
 
-    monkeypatch.setattr(curved.CurvedRegion, "_solve", give_up)
+    monkeypatch.setattr(nonlinear.CurvedRegion, "_solve", give_up)
     [result] = prove(target, "ef1", costs="additive", n=2, m=2).results
     assert (result.verdict, "a comparison that z3 could not decide" in result.reason) == ("unknown", True)

@@ -23,8 +23,8 @@ from choreproof.core.targets import Target
 from choreproof.properties.claims import Claim
 from choreproof.properties.classes import CLASSES
 from choreproof.properties.domain import Domain
-from choreproof.smt.code.deciding import ClaimSearch
-from choreproof.smt.code.proving import prove_code
+from choreproof.smt.code.prove import prove_code
+from choreproof.smt.code.walk.claim_search import ClaimSearch
 from tests.smt.code.test_engine import all_to_first
 
 DOMAIN = Domain(CLASSES["additive"], 2, 3)
@@ -460,7 +460,7 @@ def test_a_counterexample_is_rational():
 
 @pytest.mark.parametrize("shards", [12, 60])
 def test_shards_share_the_paths_out_once_each(shards, monkeypatch):
-    monkeypatch.setattr("choreproof.smt.code.search._shard_count", lambda size: shards)
+    monkeypatch.setattr("choreproof.smt.code.walk.path_search._shard_count", lambda size: shards)
     search = ClaimSearch(Target(take_turns), DOMAIN, False, "")
     search.decide((2, 2), next(search.cases((2, 2))), (Claim("ef1"),))
     leaves = [leaf for case in search.cases((2, 5)) for leaf in search.paths((2, 5), case)]

@@ -4,7 +4,7 @@ import networkx as nx
 import pytest
 
 from choreproof import prove
-from choreproof.smt.code.following.rewriting import rewritten
+from choreproof.smt.code.instrumentation.bytecode_rewriter import rewritten
 from examples.textbook import round_robin_chores
 from tests.smt.code.test_engine import all_to_first
 

@@ -15,9 +15,10 @@ from choreproof.properties.claims import parse_claim
 from choreproof.properties.classes import cost_class
 from choreproof.properties.domain import Domain
 from choreproof.properties.replay import every_attempt
-from choreproof.smt.code import open_patterns, search
-from choreproof.smt.code.deciding import ClaimSearch, _suspects
-from choreproof.smt.code.open_patterns import PatternSet
+from choreproof.smt.code.regions import zero_patterns
+from choreproof.smt.code.regions.zero_patterns import PatternSet
+from choreproof.smt.code.walk import path_search
+from choreproof.smt.code.walk.claim_search import ClaimSearch, _suspects
 from choreproof.smt.violations import Table, violations
 from examples.textbook import round_robin_chores, round_robin_goods
 from tests import twins
@@ -58,8 +59,8 @@ def holds_at(region, point):
 @pytest.mark.parametrize("costs", ["restricted", "bivalued"])
 @pytest.mark.parametrize("target", [plain_lpt, round_robin_chores, by_totals, any_cheapest, by_products])
 def test_each_instance_lies_on_the_paths_of_its_allocations(target, costs, most_cells, monkeypatch):
-    monkeypatch.setattr(open_patterns, "_MOST_CELLS", most_cells)
-    monkeypatch.setattr(search, "_workspaces", {})
+    monkeypatch.setattr(zero_patterns, "_MOST_CELLS", most_cells)
+    monkeypatch.setattr(path_search, "_workspaces", {})
     leaves = leaves_of(target, costs, (2, 4))
     assert any(isinstance(leaf.region, PatternSet) for leaf in leaves)
     assert all(len(leaf.region.cells) <= most_cells for leaf in leaves if isinstance(leaf.region, PatternSet))
@@ -86,7 +87,7 @@ def test_an_entry_is_decided_only_when_an_answer_depends_on_it():
 @pytest.mark.parametrize("shards", [2, 5, 37, 240])
 def test_shards_share_the_paths_out_once_each(shards, monkeypatch):
     def paths(count):
-        monkeypatch.setattr(search, "_shard_count", lambda size: count)
+        monkeypatch.setattr(path_search, "_shard_count", lambda size: count)
         leaves = leaves_of(plain_lpt, "restricted", (2, 4))
         return Counter((known, region.constraints) for leaf in leaves for known, region in leaf.region.cells)
 
@@ -198,5 +199,5 @@ def test_sharing_phases_changes_no_path(name, monkeypatch):
         return [(leaf.region.constraints, leaf.outcome, leaf.choices, leaf.doubt) for leaf in leaves]
 
     shared = paths()
-    monkeypatch.setattr(search, "sharing_phases", lambda target: target)
+    monkeypatch.setattr(path_search, "sharing_phases", lambda target: target)
     assert shared == paths()

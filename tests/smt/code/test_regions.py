@@ -2,15 +2,15 @@ import random
 
 import pytest
 
-from choreproof.smt.code import regions
-from choreproof.smt.code.regions import Region
+from choreproof.smt.code.regions import polyhedra
+from choreproof.smt.code.regions.polyhedra import Region
 from choreproof.smt.linear import Inequality, Space
 from choreproof.smt.solver import Solver
 
 
 @pytest.mark.parametrize("dimension", [1, 2, 4, 6])
 def test_the_rays_give_z3s_answers(dimension, monkeypatch):
-    monkeypatch.setattr(regions, "_MAX_REMEMBERED", 200)
+    monkeypatch.setattr(polyhedra, "_MAX_REMEMBERED", 200)
     rng, space = random.Random(dimension), Space([f"x{k}" for k in range(dimension)])
     answers = set()
     for _ in range(25):

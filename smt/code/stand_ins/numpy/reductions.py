@@ -22,7 +22,7 @@ from choreproof.smt.code.stand_ins.numpy.arrays import (
 )
 from choreproof.smt.code.stand_ins.numpy.elementwise import is_nan
 from choreproof.smt.code.values import refusals
-from choreproof.smt.code.values.choices import best_index
+from choreproof.smt.code.values.extremes import best_index
 from choreproof.smt.code.values.opaque import opaque_here
 from choreproof.smt.code.values.paths import Note, give_up, now
 

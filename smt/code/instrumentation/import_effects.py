@@ -7,8 +7,8 @@ import sys
 from collections.abc import Iterator
 from types import CodeType, FunctionType, ModuleType
 
-from choreproof.smt.code.following.follower import Follower
-from choreproof.smt.code.following.state import MISSING
+from choreproof.smt.code.instrumentation.follower import Follower
+from choreproof.smt.code.instrumentation.state import MISSING
 from choreproof.smt.code.values.places import is_library
 
 _CODE = (FunctionType, ModuleType, type)

@@ -9,7 +9,7 @@ from functools import partial
 from typing import Any
 
 from choreproof.core.errors import Undecided
-from choreproof.smt.code.following.state import MISSING, Container, Slot, State
+from choreproof.smt.code.instrumentation.state import MISSING, Container, Slot, State
 from choreproof.smt.code.stand_ins.sets import watched
 from choreproof.smt.code.values import refusals
 from choreproof.smt.code.values.opaque import Opaque, is_opaque

@@ -9,10 +9,10 @@ from types import CodeType, FunctionType
 from typing import Any, NamedTuple, TypeVar
 
 from choreproof.core.errors import Undecided
-from choreproof.smt.code.following import hooks
-from choreproof.smt.code.following.memory import Memory
-from choreproof.smt.code.following.rewriting import rewritten
-from choreproof.smt.code.following.watcher import Sightings, is_sealed
+from choreproof.smt.code.instrumentation import hooks
+from choreproof.smt.code.instrumentation.bytecode_rewriter import rewritten
+from choreproof.smt.code.instrumentation.memory import Memory
+from choreproof.smt.code.instrumentation.watcher import Sightings, is_sealed
 from choreproof.smt.code.values.paths import NO_PATH, Path, now
 from choreproof.smt.code.values.places import is_library
 

@@ -10,11 +10,11 @@ from choreproof.core.numbers import Allocation, Matrix
 from choreproof.core.results import Witness
 from choreproof.core.user_code import Predicate, ask
 from choreproof.properties.replay import Attempt, Pick
-from choreproof.smt.code.explore import Explorer, instance_at
-from choreproof.smt.code.following.follower import follower_of
-from choreproof.smt.code.regions import Region, Shape
+from choreproof.smt.code.instrumentation.follower import follower_of
+from choreproof.smt.code.regions.polyhedra import Region, Shape
 from choreproof.smt.code.values.paths import Note
 from choreproof.smt.code.values.places import Place
+from choreproof.smt.code.walk.explore import Explorer, instance_at
 from choreproof.smt.families import Family
 from choreproof.smt.linear import Forms, Inequality, Space, Way
 

@@ -5,8 +5,8 @@ from collections.abc import Iterator, Sequence
 from typing import Any
 
 from choreproof.core.errors import Undecided
-from choreproof.smt.code.open_patterns import PatternSet
-from choreproof.smt.code.regions import Shape
+from choreproof.smt.code.regions.polyhedra import Shape
+from choreproof.smt.code.regions.zero_patterns import PatternSet
 from choreproof.smt.code.values.paths import TOO_HARD, now
 from choreproof.smt.code.values.symbolic import Symbolic, is_symbolic, kind_of, linear_form
 from choreproof.smt.linear import Inequality, Linear

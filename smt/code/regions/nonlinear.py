@@ -12,10 +12,10 @@ from typing import Any
 
 from choreproof.core.errors import Undecided
 from choreproof.core.numbers import whole_numbers
-from choreproof.smt.code.floor_solving import point_meeting
-from choreproof.smt.code.floors import Stepped, bound
-from choreproof.smt.code.polynomials import Form
-from choreproof.smt.code.regions import Point, Region, Shape
+from choreproof.smt.code.regions.floor_solver import point_meeting
+from choreproof.smt.code.regions.floors import Stepped, bound
+from choreproof.smt.code.regions.polyhedra import Point, Region, Shape
+from choreproof.smt.code.regions.polynomials import Form
 from choreproof.smt.linear import Inequality, Linear
 
 _GUESSES = 24

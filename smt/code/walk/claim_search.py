@@ -18,15 +18,15 @@ from choreproof.properties.claims import Claim
 from choreproof.properties.domain import Domain
 from choreproof.properties.replay import replay
 from choreproof.smt import families
-from choreproof.smt.code.explore import Leaf, instance_at, is_whole, small_instance, written
-from choreproof.smt.code.open_patterns import PatternSet
-from choreproof.smt.code.predicates import regions_where
-from choreproof.smt.code.regions import Shape
-from choreproof.smt.code.remarks import Remarks
+from choreproof.smt.code.regions.polyhedra import Shape
+from choreproof.smt.code.regions.zero_patterns import PatternSet
 from choreproof.smt.code.rounding import caused_by_rounding
-from choreproof.smt.code.search import Case, PathSearch, starts
 from choreproof.smt.code.values.paths import Note
 from choreproof.smt.code.values.places import Place
+from choreproof.smt.code.walk.explore import Leaf, instance_at, is_whole, small_instance, written
+from choreproof.smt.code.walk.path_search import Case, PathSearch, starts
+from choreproof.smt.code.walk.predicates import regions_where
+from choreproof.smt.code.walk.scope_notes import Remarks
 from choreproof.smt.families import Family
 from choreproof.smt.linear import Inequality
 from choreproof.smt.smtlib import any_way

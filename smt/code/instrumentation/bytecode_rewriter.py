@@ -15,7 +15,7 @@ from bytecode import BinaryOp, Bytecode, Instr
 from bytecode.instr import InstrLocation
 
 from choreproof.core.errors import Undecided
-from choreproof.smt.code.following import hooks
+from choreproof.smt.code.instrumentation import hooks
 from choreproof.smt.code.stand_ins import built_ins, keys, sets, text
 from choreproof.smt.code.stand_ins.registry import NAMES, real, stand_in
 from choreproof.smt.code.values.paths import now

@@ -18,11 +18,11 @@ from choreproof.properties.claims import Claim
 from choreproof.properties.domain import Domain
 from choreproof.properties.replay import replay
 from choreproof.smt.code.confirming import confirmed
-from choreproof.smt.code.deciding import ClaimSearch, refutes_planted_fault
-from choreproof.smt.code.explore import written
-from choreproof.smt.code.remarks import Remarks
-from choreproof.smt.code.search import ALWAYS_IN_FULL, PathSearch
 from choreproof.smt.code.spot_checks import asymmetry, check_afresh
+from choreproof.smt.code.walk.claim_search import ClaimSearch, refutes_planted_fault
+from choreproof.smt.code.walk.explore import written
+from choreproof.smt.code.walk.path_search import ALWAYS_IN_FULL, PathSearch
+from choreproof.smt.code.walk.scope_notes import Remarks
 
 ENGINE = "code"
 

@@ -10,7 +10,7 @@ from functools import lru_cache
 from types import CodeType, FrameType
 from typing import Any
 
-from choreproof.smt.code.following.rewriting import COLUMN_SHIFT
+from choreproof.smt.code.instrumentation.bytecode_rewriter import COLUMN_SHIFT
 from choreproof.smt.code.values.places import Place, is_library, module_of
 
 Trace = set[tuple[str, tuple[int | None, ...]]]  # files, and the lines and columns of expressions

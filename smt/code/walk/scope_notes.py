@@ -6,9 +6,9 @@ from dataclasses import dataclass, field, replace
 from choreproof.core.numbers import Matrix, parse_number, to_json
 from choreproof.core.results import Scope
 from choreproof.core.scheduler.sweep import Caveat
-from choreproof.smt.code.explore import Leaf
 from choreproof.smt.code.values.paths import Note
 from choreproof.smt.code.values.places import Place
+from choreproof.smt.code.walk.explore import Leaf
 
 _MARK = "remarks "
 _EVERYDAY = 10**4  # rounding that needs larger numerators or denominators overturns no proof

@@ -18,14 +18,14 @@ from choreproof.properties.domain import Domain
 from choreproof.properties.replay import attempt
 from choreproof.reference.steps import NextAgent, NextItem
 from choreproof.smt import families
-from choreproof.smt.code.explore import Explorer, Leaf
-from choreproof.smt.code.following.follower import Follower, follower_of
-from choreproof.smt.code.open_patterns import Entries, PatternSet, can_stay_open
-from choreproof.smt.code.predicates import regions_where
-from choreproof.smt.code.regions import Region, Shape
-from choreproof.smt.code.shared_phases import sharing_phases
+from choreproof.smt.code.instrumentation.follower import Follower, follower_of
+from choreproof.smt.code.regions.polyhedra import Region, Shape
+from choreproof.smt.code.regions.zero_patterns import Entries, PatternSet, can_stay_open
 from choreproof.smt.code.values import refusals
 from choreproof.smt.code.values.paths import Shard
+from choreproof.smt.code.walk.explore import Explorer, Leaf
+from choreproof.smt.code.walk.predicates import regions_where
+from choreproof.smt.code.walk.shared_phases import sharing_phases
 from choreproof.smt.families import Family
 
 # Sizes this small are searched in full, a pattern at a time, even when symmetry is assumed.

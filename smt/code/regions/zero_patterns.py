@@ -13,7 +13,7 @@ from typing import Any
 from choreproof.core.scheduler.sweep import Size
 from choreproof.properties.classes import CostClass
 from choreproof.smt import families
-from choreproof.smt.code.regions import Point, Region
+from choreproof.smt.code.regions.polyhedra import Point, Region
 from choreproof.smt.families import Family
 from choreproof.smt.linear import Inequality, Linear, Space
 

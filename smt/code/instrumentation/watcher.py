@@ -8,7 +8,7 @@ from opcode import opmap
 from types import BuiltinFunctionType, CodeType, FrameType, ModuleType
 from typing import Any, TypeVar
 
-from choreproof.smt.code.following.state import State, names_in
+from choreproof.smt.code.instrumentation.state import State, names_in
 from choreproof.smt.code.stand_ins.clocks import CALENDARS, CLOCKS
 from choreproof.smt.code.values import refusals
 from choreproof.smt.code.values.paths import Obstacle, Operation

@@ -10,9 +10,9 @@ from math import ceil
 
 from choreproof.core.errors import Undecided
 from choreproof.core.numbers import Exact, whole_numbers
-from choreproof.smt.code import floors
-from choreproof.smt.code.floors import Flat
-from choreproof.smt.code.regions import Point
+from choreproof.smt.code.regions import floors
+from choreproof.smt.code.regions.floors import Flat
+from choreproof.smt.code.regions.polyhedra import Point
 from choreproof.smt.linear import Inequality
 from choreproof.smt.smtlib import assert_all, declare
 

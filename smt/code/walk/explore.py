@@ -11,11 +11,11 @@ from choreproof.core.errors import Undecided
 from choreproof.core.numbers import INF, Allocation, Exact, Matrix, simplest, to_json
 from choreproof.core.results import Witness
 from choreproof.properties.replay import Attempt, Pick, as_fractions, rejects_fractions_in, scripted
-from choreproof.smt.code.following import traces
-from choreproof.smt.code.following.follower import Follower
-from choreproof.smt.code.following.watcher import Sightings
-from choreproof.smt.code.open_patterns import PatternSet
-from choreproof.smt.code.regions import Point, Region, Shape
+from choreproof.smt.code.instrumentation import traces
+from choreproof.smt.code.instrumentation.follower import Follower
+from choreproof.smt.code.instrumentation.watcher import Sightings
+from choreproof.smt.code.regions.polyhedra import Point, Region, Shape
+from choreproof.smt.code.regions.zero_patterns import PatternSet
 from choreproof.smt.code.values import refusals
 from choreproof.smt.code.values.kinds import COST, Kind
 from choreproof.smt.code.values.paths import Note, Obstacle, Path, Shard

@@ -15,14 +15,14 @@ from choreproof.properties.claims import Claim
 from choreproof.properties.domain import Domain
 from choreproof.properties.replay import attempt, replay, scripted
 from choreproof.smt.code.confirming import confirmed
-from choreproof.smt.code.deciding import failures_on
-from choreproof.smt.code.explore import Leaf, small_instance, written
 from choreproof.smt.code.measures import MEASURES, Bar, Piece, as_factor, quotient
-from choreproof.smt.code.proving import ENGINE, Loaded, checked_scope, joined, load, without_false_symmetry
+from choreproof.smt.code.prove import ENGINE, Loaded, checked_scope, joined, load, without_false_symmetry
 from choreproof.smt.code.real_floats import tried_with_floats
-from choreproof.smt.code.regions import Region
-from choreproof.smt.code.remarks import Remarks
-from choreproof.smt.code.search import Case, PathSearch
+from choreproof.smt.code.regions.polyhedra import Region
+from choreproof.smt.code.walk.claim_search import failures_on
+from choreproof.smt.code.walk.explore import Leaf, small_instance, written
+from choreproof.smt.code.walk.path_search import Case, PathSearch
+from choreproof.smt.code.walk.scope_notes import Remarks
 from choreproof.smt.linear import Inequality
 from choreproof.smt.models.shape_search import has_model, prove_model
 from choreproof.smt.solver import Solver
