@@ -18,7 +18,7 @@ from choreproof.properties.claims import Claim
 from choreproof.properties.classes import CLASSES
 from choreproof.properties.domain import Domain
 from choreproof.smt.code.prove import prove_code
-from choreproof.smt.existence.classes import exists_for_class
+from choreproof.smt.existence.whole_class.class_search import exists_for_class
 from choreproof.smt.facts.deciding import prove_fact
 from choreproof.smt.facts.remarks import remarks
 from choreproof.smt.facts.tables import TABLES

@@ -10,8 +10,8 @@ from choreproof.core.errors import Undecided
 from choreproof.core.numbers import INF
 from choreproof.smt.certifying.refutations import Refutation
 from choreproof.smt.certifying.steps import line
-from choreproof.smt.existence.backtracking import Backtracking
 from choreproof.smt.existence.conjunctions import Conjunction
+from choreproof.smt.existence.one_instance.backtracking import Backtracking
 
 _FEW_ALLOCATIONS = 3000  # so few that nothing is gained by trusting a lemma
 _MOST_AT_ONCE = 300_000

@@ -10,7 +10,7 @@ from choreproof.core.numbers import INF, Matrix
 from choreproof.properties.claims import Claim
 from choreproof.properties.domain import Domain
 from choreproof.smt.certifying.steps import line
-from choreproof.smt.existence.alike import Types
+from choreproof.smt.existence.agent_and_item_types import Types
 
 
 def about_class(claims: Sequence[Claim], domain: Domain, types: Types) -> Statement:

@@ -25,7 +25,7 @@ from choreproof.files.writing import check_writable, whole_file
 from choreproof.properties.claims import Claim
 from choreproof.properties.domain import Domain
 from choreproof.smt.certifying.steps import line
-from choreproof.smt.existence.alike import Types
+from choreproof.smt.existence.agent_and_item_types import Types
 from choreproof.smt.existence.conjunctions import Conjunction
 
 _MOST_RENAMINGS_IN_A_ROW = 1000  # the time limit is looked at between them

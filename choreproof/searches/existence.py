@@ -91,8 +91,8 @@ def exists(
         raise TypeError("exists takes claims, or an instance and claims")
     asked = parse_claims(claims or (), goods)
     if instance is None:
-        from choreproof.smt.existence.alike import Types
-        from choreproof.smt.existence.classes import exists_for_class
+        from choreproof.smt.existence.agent_and_item_types import Types
+        from choreproof.smt.existence.whole_class.class_search import exists_for_class
 
         if free or item_costs:
             raise InputError("free bids and item costs apply to a file of bids, and none was given")
@@ -104,7 +104,7 @@ def exists(
         return Report((certifier.certified(result, run) if certifier else result,))
 
     from choreproof.files import load_instance
-    from choreproof.smt.existence.instances import exists_for_instance
+    from choreproof.smt.existence.one_instance.search import exists_for_instance
 
     for_a_class = {
         "-n": n,

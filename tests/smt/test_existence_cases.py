@@ -9,12 +9,13 @@ import pytest
 from choreproof.core.allocations import every_allocation
 from choreproof.core.numbers import INF
 from choreproof.properties.classes import CLASSES, cost_class
-from choreproof.smt.existence import classes, orders, two_values
-from choreproof.smt.existence.alike import Types, every_typing, runs, type_sizes
-from choreproof.smt.existence.cases import case_count, cases_of
-from choreproof.smt.existence.deciding import failing_instance
-from choreproof.smt.existence.question import Question
-from choreproof.smt.existence.signs import Signs
+from choreproof.smt.existence.agent_and_item_types import Types, every_typing, runs, type_sizes
+from choreproof.smt.existence.whole_class import class_search
+from choreproof.smt.existence.whole_class.cases import orders, two_values
+from choreproof.smt.existence.whole_class.cases.split import case_count, cases_of
+from choreproof.smt.existence.whole_class.question import Question
+from choreproof.smt.existence.whole_class.signs import Signs
+from choreproof.smt.existence.whole_class.solvers.one_case import failing_instance
 from choreproof.smt.linear import Space
 from choreproof.smt.solver import Solver
 from tests.smt.test_existence_classes import exists, pinned, satisfiable, wanted
@@ -240,6 +241,6 @@ def test_the_lemma_is_not_used_on_a_size_whose_predecessor_fails(monkeypatch):
         return None if question.inserts_at(n, m) else [[1] * m] * n
 
     assert exists("efx", "additive", 3, 4, min_n=3, min_m=4).verdict == "proved"
-    monkeypatch.setattr(classes, "failing_instance", planted)
+    monkeypatch.setattr(class_search, "failing_instance", planted)
     result = exists("efx", "additive", 3, 4, min_n=3, min_m=4)
     assert (result.verdict, result.scope.m) == ("refuted", 4)

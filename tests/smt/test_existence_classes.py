@@ -12,12 +12,14 @@ from choreproof.core.errors import InputError
 from choreproof.core.numbers import INF
 from choreproof.properties.claims import parse_claims
 from choreproof.properties.classes import CLASSES, cost_class
-from choreproof.smt.existence import classes, failures, orders
-from choreproof.smt.existence.alike import Types
-from choreproof.smt.existence.backtracking import Backtracking
-from choreproof.smt.existence.classes import ExistenceSearch
+from choreproof.smt.existence.agent_and_item_types import Types
 from choreproof.smt.existence.conjunctions import Conjunction
-from choreproof.smt.existence.question import Question
+from choreproof.smt.existence.one_instance.backtracking import Backtracking
+from choreproof.smt.existence.whole_class import class_search
+from choreproof.smt.existence.whole_class.cases import orders
+from choreproof.smt.existence.whole_class.class_search import ExistenceSearch
+from choreproof.smt.existence.whole_class.question import Question
+from choreproof.smt.existence.whole_class.solvers import failures
 from choreproof.smt.families import family, patterns, space_for
 from choreproof.smt.smtlib import Query, any_way, assert_all, declare
 from choreproof.smt.solver import Solver
@@ -268,7 +270,7 @@ def test_progress_is_saved_for_the_same_claims_only(tmp_path, monkeypatch):
     record = tmp_path / "progress"
     assert exists("efx", "restricted", 2, 3, resume=record).verdict == "proved"
     assert exists("efx po", "restricted", 2, 3, resume=record).verdict == "refuted"
-    monkeypatch.setattr(classes, "failing_instance", None)
+    monkeypatch.setattr(class_search, "failing_instance", None)
     assert exists("efx", "restricted", 2, 3, resume=record).verdict == "proved"
     assert exists("efx", "restricted", 2, 3).verdict == "unknown"
 

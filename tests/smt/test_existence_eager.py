@@ -7,13 +7,13 @@ import pytest
 
 from choreproof.core.allocations import every_allocation
 from choreproof.properties.classes import cost_class
-from choreproof.smt.existence import eager, sign_search
-from choreproof.smt.existence.alike import Types
-from choreproof.smt.existence.cases import cases_of
-from choreproof.smt.existence.deciding import failing_instance
-from choreproof.smt.existence.question import Question
-from choreproof.smt.existence.sign_search import SignSearch
-from choreproof.smt.existence.signs import Signs
+from choreproof.smt.existence.agent_and_item_types import Types
+from choreproof.smt.existence.whole_class.cases.split import cases_of
+from choreproof.smt.existence.whole_class.question import Question
+from choreproof.smt.existence.whole_class.signs import Signs
+from choreproof.smt.existence.whole_class.solvers import all_allocations, sign_clauses
+from choreproof.smt.existence.whole_class.solvers.one_case import failing_instance
+from choreproof.smt.existence.whole_class.solvers.sign_clauses import SignSearch
 from choreproof.smt.linear import Inequality, Space
 from choreproof.smt.smtlib import any_of
 from choreproof.smt.solver import Solver
@@ -37,9 +37,9 @@ def generic_member(case, luck):
 def test_a_member_breaks_a_clause_just_when_it_has_a_fair_allocation_of_that_shape(text, goods, types):
     luck, question = random.Random(4), Question(wanted(text, goods), ADDITIVE, types)
     for case in luck.choices(list(cases_of(question, 4 if types.agents else 3, 5)), k=6):
-        point, space = generic_member(case, luck), eager._comparisons(question, case._replace(order=()))[0]
+        point, space = generic_member(case, luck), all_allocations._comparisons(question, case._replace(order=()))[0]
         members = case.members(question, space)
-        matrix, clauses = members.family.at(point), eager._clauses(question, case, Signs(space, members.rays))
+        matrix, clauses = members.family.at(point), all_allocations._clauses(question, case, Signs(space, members.rays))
         broken = sum(not any(form.at((1, *point)) > 0 for form in forms) for forms in clauses)
         shapes = {
             tuple(sorted((row, tuple(case.items[e] for e in bundle)) for row, bundle in zip(case.agents, allocation)))
@@ -54,11 +54,11 @@ def test_a_member_breaks_a_clause_just_when_it_has_a_fair_allocation_of_that_sha
     ("text", "goods"), [("efx", False), ("efx:9/10", False), ("ef", False), ("efx", True), ("efx:11/10", True)]
 )
 def test_each_case_is_decided_as_the_growing_query_decides_it(text, goods, positive, monkeypatch):
-    monkeypatch.setattr(eager, "suits", lambda question, case: False)
-    monkeypatch.setattr("choreproof.smt.existence.orders._ALLOCATIONS_IN_ONE_CASE", 0)
+    monkeypatch.setattr(all_allocations, "suits", lambda question, case: False)
+    monkeypatch.setattr("choreproof.smt.existence.whole_class.cases.orders._ALLOCATIONS_IN_ONE_CASE", 0)
     question = Question(wanted(text, goods), cost_class("additive", positive))
     for case in cases_of(question, 3, 4):
-        costs = eager.failing_instance(question, case, "test", Solver())
+        costs = all_allocations.failing_instance(question, case, "test", Solver())
         assert (costs is None) == (failing_instance(question, case, Solver()) is None) == (text == "efx")
         if costs:
             assert question.costs.contains(costs)
@@ -75,7 +75,7 @@ def random_problem(luck):
 
 @pytest.mark.parametrize("sums_at_once", [0, 750])
 def test_signs_are_decided_as_z3_decides_the_inequalities(sums_at_once, monkeypatch):
-    monkeypatch.setattr(sign_search, "_SUMS_AT_ONCE", sums_at_once)
+    monkeypatch.setattr(sign_clauses, "_SUMS_AT_ONCE", sums_at_once)
     luck, answers = random.Random(0), []
     for space, clauses in (random_problem(luck) for _ in range(25)):
         orders = [a - b for row in (space.variables[:4], space.variables[4:]) for a, b in permutations(row, 2)]
@@ -92,7 +92,7 @@ def test_signs_are_decided_as_z3_decides_the_inequalities(sums_at_once, monkeypa
 def test_the_case_of_ten_chores_is_not_proved():
     question = Question(wanted("efx"), ADDITIVE, Types(2, 4))
     cases = [case for case in cases_of(question, 4, 10) if case.items == (0, 0, 0, 1, 1, 1, 2, 2, 2, 3)]
-    costs = eager.failing_instance(question, cases[0], "test", Solver())
+    costs = all_allocations.failing_instance(question, cases[0], "test", Solver())
     assert instances.exists("efx", costs).verdict == "refuted"
 
 

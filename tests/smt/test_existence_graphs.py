@@ -9,8 +9,8 @@ from choreproof.core.scheduler.run import Run
 from choreproof.properties.claims import Claim
 from choreproof.properties.classes import CLASSES
 from choreproof.properties.domain import Domain
-from choreproof.smt.existence.classes import exists_for_class
-from choreproof.smt.existence.graphs import canonical, connected_graphs
+from choreproof.smt.existence.whole_class.cases.graphs import canonical, connected_graphs
+from choreproof.smt.existence.whole_class.class_search import exists_for_class
 
 GRAPH = CLASSES["graph"]
 EFX = Claim("efx")

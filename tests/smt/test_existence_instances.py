@@ -16,12 +16,12 @@ from choreproof.core.numbers import INF
 from choreproof.core.scheduler.run import Run
 from choreproof.properties.checkers.efficiency import has_best_weighted_sum
 from choreproof.properties.claims import parse_claims
-from choreproof.smt.existence import backtracking, instances
-from choreproof.smt.existence.alike import allocation_count, allocations, equal_groups
-from choreproof.smt.existence.backtracking import Backtracking
+from choreproof.smt.existence.agent_and_item_types import allocation_count, allocations, equal_groups
 from choreproof.smt.existence.conjunctions import Conjunction
-from choreproof.smt.existence.guesses import guesses
-from choreproof.smt.existence.instances import SolverSearch, exists_for_instance, first_answer
+from choreproof.smt.existence.one_instance import backtracking, search
+from choreproof.smt.existence.one_instance.backtracking import Backtracking
+from choreproof.smt.existence.one_instance.greedy_allocations import guesses
+from choreproof.smt.existence.one_instance.search import SolverSearch, exists_for_instance, first_answer
 from choreproof.smt.solver import Solver
 from tests import twins
 
@@ -242,8 +242,8 @@ def test_the_time_limit():
 
 @pytest.mark.parametrize(("answer", "reason"), [(None, "missed"), (((0, 1, 2), ()), "reject"), (((0,), ()), "reject")])
 def test_a_wrong_answer_from_the_solver_is_unknown(monkeypatch, answer, reason):
-    monkeypatch.setattr(instances, "guesses", lambda *_: ())
-    monkeypatch.setattr(instances, "first_answer", lambda *_: answer)
+    monkeypatch.setattr(search, "guesses", lambda *_: ())
+    monkeypatch.setattr(search, "first_answer", lambda *_: answer)
     result = exists("efx", TABLE_1)
     assert result.verdict == "unknown"
     assert reason in result.reason

@@ -147,7 +147,7 @@ def test_a_failure_is_reported_and_leaves_the_old_file(name, fault, claims, verd
 
 def test_a_false_proof_by_the_search_gets_no_certificate(file, monkeypatch):
     proved = exists("efx", n=2, m=2).results[0]
-    monkeypatch.setattr("choreproof.smt.existence.classes.exists_for_class", lambda *arguments: proved)
+    monkeypatch.setattr("choreproof.smt.existence.whole_class.class_search.exists_for_class", lambda *arguments: proved)
     for question in ({"claims": "ef"}, {"claims": "efx:1/2", "costs": "additive", "min_n": 3, "min_m": 4}):
         [result] = exists(**question, certificate=file, jobs=1).results
         assert (result.verdict, "disagree" in result.reason, file.exists()) == ("unknown", True, False)

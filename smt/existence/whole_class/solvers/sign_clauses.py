@@ -12,7 +12,7 @@ from typing import Any
 
 from choreproof.core.errors import Undecided
 from choreproof.core.numbers import Exact
-from choreproof.smt.existence.signs import Signs
+from choreproof.smt.existence.whole_class.signs import Signs
 from choreproof.smt.linear import Inequality, Linear, Space
 from choreproof.smt.smtlib import Query, any_of, assert_all, declare
 

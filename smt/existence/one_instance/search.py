@@ -14,12 +14,12 @@ from choreproof.core.scheduler.run import Run
 from choreproof.properties.checkers import check_po
 from choreproof.properties.claims import Claim
 from choreproof.properties.classes import narrowest_class
-from choreproof.smt.existence.alike import allocation_count, allocations, equal_groups
-from choreproof.smt.existence.backtracking import Backtracking
+from choreproof.smt.existence.agent_and_item_types import allocation_count, allocations, equal_groups
 from choreproof.smt.existence.conjunctions import ENGINE, Conjunction
-from choreproof.smt.existence.counts import Counts
-from choreproof.smt.existence.guesses import guesses
-from choreproof.smt.existence.incremental import GrowingQuery
+from choreproof.smt.existence.incremental_query import GrowingQuery
+from choreproof.smt.existence.one_instance.backtracking import Backtracking
+from choreproof.smt.existence.one_instance.greedy_allocations import guesses
+from choreproof.smt.existence.one_instance.integer_program import Counts
 from choreproof.smt.smtlib import Query, all_of, assert_all
 from choreproof.smt.solver import Solver
 

@@ -9,12 +9,12 @@ from fractions import Fraction
 
 from choreproof.core.errors import Undecided
 from choreproof.core.numbers import INF, Allocation, Exact, Matrix, in_whole_numbers
-from choreproof.smt.existence.backtracking import Backtracking
 from choreproof.smt.existence.conjunctions import Conjunction
-from choreproof.smt.existence.failures import Failures
-from choreproof.smt.existence.incremental import GrowingQuery
-from choreproof.smt.existence.question import Members
-from choreproof.smt.existence.user_code import UserCode
+from choreproof.smt.existence.incremental_query import GrowingQuery
+from choreproof.smt.existence.one_instance.backtracking import Backtracking
+from choreproof.smt.existence.whole_class.own_conditions import UserCode
+from choreproof.smt.existence.whole_class.question import Members
+from choreproof.smt.existence.whole_class.solvers.failures import Failures
 from choreproof.smt.smtlib import declare
 from choreproof.smt.solver import Solver, small_model
 

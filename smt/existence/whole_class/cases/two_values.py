@@ -5,9 +5,9 @@ from itertools import groupby, pairwise, product
 from typing import NamedTuple
 
 from choreproof.core.numbers import Matrix
-from choreproof.smt.existence.alike import Typing, equal_groups, type_sizes
-from choreproof.smt.existence.patterns import PatternCase, with_copies
-from choreproof.smt.existence.question import Members, Question
+from choreproof.smt.existence.agent_and_item_types import Typing, equal_groups, type_sizes
+from choreproof.smt.existence.whole_class.cases.patterns import PatternCase, with_copies
+from choreproof.smt.existence.whole_class.question import Members, Question
 from choreproof.smt.families import Family
 from choreproof.smt.linear import Inequality, Linear, Space
 from choreproof.smt.smtlib import all_of, any_of

@@ -6,9 +6,9 @@ from collections.abc import Iterator, Sequence
 from itertools import combinations_with_replacement
 
 from choreproof.core.numbers import INF, Allocation, Matrix, Number, in_whole_numbers
-from choreproof.smt.existence.alike import Groups, equal_groups, takers
-from choreproof.smt.existence.bundles import Bundles, Tables
+from choreproof.smt.existence.agent_and_item_types import Groups, equal_groups, takers
 from choreproof.smt.existence.conjunctions import Conjunction
+from choreproof.smt.existence.one_instance.bundle_tables import Bundles, Tables
 
 _MOST_BUNDLES = 2**19
 _MOST_ENTRIES = 2**23  # in all the tables of one claim

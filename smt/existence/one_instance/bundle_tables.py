@@ -11,7 +11,7 @@ from typing import NamedTuple, cast
 from choreproof.core.numbers import INF, Allocation, Matrix, total
 from choreproof.properties.checkers import Spares, optimal_cost, share
 from choreproof.properties.claims import Claim
-from choreproof.smt.existence.alike import Groups
+from choreproof.smt.existence.agent_and_item_types import Groups
 
 Column = list[int]  # an entry for each bundle
 Row = tuple[int, ...]

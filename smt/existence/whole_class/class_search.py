@@ -14,12 +14,12 @@ from choreproof.core.scheduler.run import Run
 from choreproof.core.scheduler.sweep import Caveat, Size, Sweep, settle
 from choreproof.properties.claims import Claim
 from choreproof.properties.domain import Domain
-from choreproof.smt.existence.alike import Types
-from choreproof.smt.existence.cases import Case, case_count, cases_of
+from choreproof.smt.existence.agent_and_item_types import Types
 from choreproof.smt.existence.conjunctions import ENGINE, Conjunction
-from choreproof.smt.existence.deciding import failing_instance, parts_in_scope
-from choreproof.smt.existence.question import Question
-from choreproof.smt.existence.user_code import UserCode
+from choreproof.smt.existence.whole_class.cases.split import Case, case_count, cases_of
+from choreproof.smt.existence.whole_class.own_conditions import UserCode
+from choreproof.smt.existence.whole_class.question import Question
+from choreproof.smt.existence.whole_class.solvers.one_case import failing_instance, parts_in_scope
 from choreproof.smt.solver import Solver
 
 Step = Case | Literal["control", "no case"]

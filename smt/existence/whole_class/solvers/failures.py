@@ -5,10 +5,10 @@ from functools import cached_property, partial
 
 from choreproof.core.numbers import Allocation
 from choreproof.properties.claims import Claim
-from choreproof.smt.existence.alike import allocation_count, allocations, equal_groups
+from choreproof.smt.existence.agent_and_item_types import allocation_count, allocations, equal_groups
 from choreproof.smt.existence.conjunctions import Conjunction
-from choreproof.smt.existence.signs import Ray, Signs
-from choreproof.smt.existence.user_code import UserCode
+from choreproof.smt.existence.whole_class.own_conditions import UserCode
+from choreproof.smt.existence.whole_class.signs import Ray, Signs
 from choreproof.smt.families import Family
 from choreproof.smt.linear import Inequality, Linear, Space, Way
 from choreproof.smt.smtlib import any_way

@@ -4,13 +4,13 @@ from collections.abc import Iterator
 
 from choreproof.core.errors import Undecided
 from choreproof.core.numbers import Matrix, in_whole_numbers
-from choreproof.smt.existence import eager
-from choreproof.smt.existence.alike import allocations, equal_groups
-from choreproof.smt.existence.cases import Case, file_name
-from choreproof.smt.existence.lazy import LazySearch
-from choreproof.smt.existence.orders import OrderCase
-from choreproof.smt.existence.question import Members, Question
-from choreproof.smt.existence.user_code import UserCode
+from choreproof.smt.existence.agent_and_item_types import allocations, equal_groups
+from choreproof.smt.existence.whole_class.cases.orders import OrderCase
+from choreproof.smt.existence.whole_class.cases.split import Case, file_name
+from choreproof.smt.existence.whole_class.own_conditions import UserCode
+from choreproof.smt.existence.whole_class.question import Members, Question
+from choreproof.smt.existence.whole_class.solvers import all_allocations
+from choreproof.smt.existence.whole_class.solvers.cegis import LazySearch
 from choreproof.smt.smtlib import any_way
 from choreproof.smt.solver import Solver
 
@@ -18,8 +18,8 @@ from choreproof.smt.solver import Solver
 def failing_instance(question: Question, case: Case, solver: Solver, code: UserCode | None = None) -> Matrix | None:
     """A small member that has no fair allocation, or None if there is none."""
     wanted, name, code = question.wanted, file_name(question, case), code or UserCode()
-    if isinstance(case, OrderCase) and eager.suits(question, case):
-        costs = eager.failing_instance(question, case, name, solver)
+    if isinstance(case, OrderCase) and all_allocations.suits(question, case):
+        costs = all_allocations.failing_instance(question, case, name, solver)
         return costs and _confirmed(question, costs)
     for members in parts_in_scope(question, case, code):
         search = LazySearch(wanted, members, name, code)

@@ -6,9 +6,9 @@ from typing import NamedTuple
 
 from choreproof.core.user_code import Predicate
 from choreproof.properties.classes import CostClass
-from choreproof.smt.existence.alike import Types
+from choreproof.smt.existence.agent_and_item_types import Types
 from choreproof.smt.existence.conjunctions import Conjunction
-from choreproof.smt.existence.signs import Ray
+from choreproof.smt.existence.whole_class.signs import Ray
 from choreproof.smt.families import Family
 
 _GENERIC = (

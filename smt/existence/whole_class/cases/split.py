@@ -4,13 +4,13 @@ from collections.abc import Callable, Iterator
 from itertools import islice
 
 from choreproof.core.scheduler.fingerprints import digest
-from choreproof.smt.existence import two_values
-from choreproof.smt.existence.alike import Typing, every_typing, runs
-from choreproof.smt.existence.graphs import connected_graphs
-from choreproof.smt.existence.orders import OrderCase, order_cases
-from choreproof.smt.existence.patterns import PatternCase, pattern_cases
-from choreproof.smt.existence.question import Question
-from choreproof.smt.existence.two_values import TwoValueCase, two_value_cases
+from choreproof.smt.existence.agent_and_item_types import Typing, every_typing, runs
+from choreproof.smt.existence.whole_class.cases import two_values
+from choreproof.smt.existence.whole_class.cases.graphs import connected_graphs
+from choreproof.smt.existence.whole_class.cases.orders import OrderCase, order_cases
+from choreproof.smt.existence.whole_class.cases.patterns import PatternCase, pattern_cases
+from choreproof.smt.existence.whole_class.cases.two_values import TwoValueCase, two_value_cases
+from choreproof.smt.existence.whole_class.question import Question
 
 Case = PatternCase | OrderCase | TwoValueCase
 

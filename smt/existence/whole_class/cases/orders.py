@@ -5,9 +5,9 @@ from itertools import pairwise, permutations, product
 from typing import NamedTuple, Self
 
 from choreproof.core.numbers import Matrix
-from choreproof.smt.existence.alike import Typing, equal_groups, type_sizes
-from choreproof.smt.existence.patterns import with_copies
-from choreproof.smt.existence.question import Members, Question
+from choreproof.smt.existence.agent_and_item_types import Typing, equal_groups, type_sizes
+from choreproof.smt.existence.whole_class.cases.patterns import with_copies
+from choreproof.smt.existence.whole_class.question import Members, Question
 from choreproof.smt.families import Family, space_for
 from choreproof.smt.linear import Inequality, Space
 

@@ -7,7 +7,7 @@ from math import ceil, floor
 from choreproof.core.numbers import INF, Allocation, Exact, Matrix, in_whole_numbers, times, total
 from choreproof.properties.checkers import Spares, bundle_cost, optimal_cost, share
 from choreproof.properties.claims import Claim
-from choreproof.smt.existence.alike import equal_groups, handed_out, takers
+from choreproof.smt.existence.agent_and_item_types import equal_groups, handed_out, takers
 from choreproof.smt.existence.conjunctions import Conjunction
 from choreproof.smt.smtlib import all_of, any_of, declare
 

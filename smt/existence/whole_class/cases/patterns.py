@@ -6,8 +6,8 @@ from typing import NamedTuple, Self
 
 from choreproof.core.numbers import Matrix
 from choreproof.properties.classes import Pattern
-from choreproof.smt.existence.alike import Typing, type_sizes
-from choreproof.smt.existence.question import Members, Question
+from choreproof.smt.existence.agent_and_item_types import Typing, type_sizes
+from choreproof.smt.existence.whole_class.question import Members, Question
 from choreproof.smt.families import Family, family, is_needed, patterns, space_for
 from choreproof.smt.linear import Inequality
 
