@@ -15,7 +15,7 @@ from choreproof.reference import algorithms
 from choreproof.reference.bundles import Bundle, Cost, Costs, Partition, Row
 from choreproof.reference.ptas import ptas_partition
 from choreproof.reference.steps import Choose, Place
-from choreproof.reports.allocation_contents import Step
+from choreproof.reports.contents.allocation import Step
 
 # Further tries at avoiding conflicts are counted and not timed, so that a run can be repeated.
 _MOST_TRIES = 300

@@ -6,7 +6,7 @@ from random import Random
 from typing import Any
 
 from choreproof.reference.steps import Give, Modify, Move, NextAgent, Place
-from choreproof.reports.allocation_contents import Step
+from choreproof.reports.contents.allocation import Step
 
 _ANY_EMPTY = -1  # the algorithms offer just one of the empty, unmodified bundles
 

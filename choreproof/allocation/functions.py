@@ -25,7 +25,7 @@ from choreproof.options import claims_for, make_target, need_extra, start_run
 from choreproof.properties.claims import Claim, Claims, parse_claims
 from choreproof.properties.replay import attempt, scripted
 from choreproof.reference.bundles import Costs
-from choreproof.reports.allocation_contents import Step
+from choreproof.reports.contents.allocation import Step
 from choreproof.reports.report import AllocationReport
 
 _Outcome = Allocation | Counterexample | Undecided  # the allocation, or why there is none

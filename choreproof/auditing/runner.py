@@ -12,7 +12,7 @@ from choreproof.auditing.rows import ROWS, PaperClaim, Parts
 from choreproof.core.results import Result, Verdict, overall
 from choreproof.default_limits import AUDIT_TIMEOUT
 from choreproof.options import SearchOptions, start_run
-from choreproof.reports.audit_contents import AuditRow, Standing
+from choreproof.reports.contents.audit import AuditRow, Standing
 from choreproof.reports.report import AuditReport
 
 

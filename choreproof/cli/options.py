@@ -62,7 +62,7 @@ def reporting(command: Callable[..., "Report"]) -> Command:
         print_output(_formatted(report, as_json, latex))
         if page is not None:
             from choreproof.files.writing import write_whole
-            from choreproof.reports.html import as_page
+            from choreproof.reports.html.results_page import as_page
 
             write_whole(page, as_page(report))
         return report.exit_status
@@ -77,7 +77,7 @@ def _formatted(report: "Report", as_json: bool, latex: bool) -> str:
         from choreproof.reports.latex import as_latex
 
         return as_latex(report)
-    from choreproof.reports.text import as_text
+    from choreproof.reports.text.results_text import as_text
 
     return as_text(report, shutil.get_terminal_size((100, 24)).columns)
 

@@ -3,11 +3,11 @@
 import re
 import unicodedata
 
-from choreproof.reports.contents import Contents
-from choreproof.reports.excerpts import Cell, Heading, excerpt
-from choreproof.reports.exhibits import Exhibit, own_exhibit
+from choreproof.reports.contents.excerpts import Cell, Heading, excerpt
+from choreproof.reports.contents.exhibits import Exhibit, own_exhibit
+from choreproof.reports.contents.results import Contents
 from choreproof.reports.names import printable
-from choreproof.reports.wording import notes, ratio_sentence, result_scope
+from choreproof.reports.phrases import notes, ratio_sentence, result_scope
 
 _MOST_AGENTS, _MOST_ITEMS = 40, 20
 

@@ -5,11 +5,11 @@ from dataclasses import dataclass, field
 from typing import Self
 
 from choreproof.core.results import Verdict
-from choreproof.guard import current_guard
 from choreproof.properties.claims import Claim
-from choreproof.reports.allocation_contents import AllocationContents
-from choreproof.reports.audit_contents import AuditContents
-from choreproof.reports.contents import Contents, InstanceContents, RatioContents
+from choreproof.pytest_plugin.guard import current_guard
+from choreproof.reports.contents.allocation import AllocationContents
+from choreproof.reports.contents.audit import AuditContents
+from choreproof.reports.contents.results import Contents, InstanceContents, RatioContents
 
 
 @dataclass(frozen=True, repr=False)
@@ -57,7 +57,7 @@ class Report(Contents):
         return self
 
     def _ways_to_reproduce(self) -> Iterator[str]:
-        from choreproof.reproducing import how_to_reproduce
+        from choreproof.pytest_plugin.reproducers import how_to_reproduce
 
         own = {str(claim): claim.predicate.source for claim in self.claims if claim.predicate}
         for result in self.results:
@@ -71,12 +71,12 @@ class Report(Contents):
         return self.verdict in (Verdict.PROVED, Verdict.TESTED)
 
     def __repr__(self) -> str:
-        from choreproof.reports.text import as_text
+        from choreproof.reports.text.results_text import as_text
 
         return as_text(self)
 
     def _repr_html_(self) -> str:
-        from choreproof.reports.html import as_fragment
+        from choreproof.reports.html.results_page import as_fragment
 
         return as_fragment(self)
 

@@ -8,9 +8,9 @@ from choreproof.core.results import Counterexample, Result
 from choreproof.core.targets import Allocator, Target
 from choreproof.core.user_code import Function
 from choreproof.default_limits import FUZZ_EXAMPLES, FUZZ_SIZE
-from choreproof.guard import current_guard
 from choreproof.options import claims_for, make_domain, make_target, start_run
 from choreproof.properties.claims import Claim, Claims
+from choreproof.pytest_plugin.guard import current_guard
 from choreproof.reports.report import Report
 
 

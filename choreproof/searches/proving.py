@@ -9,9 +9,9 @@ from choreproof.core.results import Result
 from choreproof.core.targets import Allocator
 from choreproof.core.user_code import Function
 from choreproof.default_limits import FUZZ_EXAMPLES, PROOF_SIZE
-from choreproof.guard import current_guard
 from choreproof.options import SearchOptions, claims_for, is_symmetric, make_domain, make_target, start_run
 from choreproof.properties.claims import Claim, Claims
+from choreproof.pytest_plugin.guard import current_guard
 from choreproof.reports.report import Report
 
 

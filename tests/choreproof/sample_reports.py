@@ -10,7 +10,7 @@ from choreproof.core.results import Counterexample, Result, Scope, Verdict, Witn
 from choreproof.properties.checkers import optimal_cost
 from choreproof.properties.claims import parse_claim
 from choreproof.reference.steps import Give, Modify
-from choreproof.reports.audit_contents import AuditRow
+from choreproof.reports.contents.audit import AuditRow
 from choreproof.reports.report import AllocationReport, AuditReport, RatioReport, Report
 
 NAMES = ("<b>", "a_b & c", "[red]", "*star", "Zoë Łąka 李", "$x$ \\input{y}", "bell\a\x1b[2J\n")

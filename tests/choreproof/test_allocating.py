@@ -22,7 +22,7 @@ from choreproof.core.targets import BUILT_INS, Target
 from choreproof.properties.claims import parse_claim, parse_claims
 from choreproof.reference import efx_lpt
 from choreproof.reference.steps import Give, Modify, Move, Place
-from choreproof.reports.allocation_text import allocation_lines
+from choreproof.reports.text.allocation_text import allocation_lines
 
 DATA = Path(__file__).parents[2] / "examples" / "data"
 CHORES = DATA / "chores.csv"

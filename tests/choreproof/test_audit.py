@@ -13,7 +13,7 @@ from choreproof.auditing.rows import ROWS, PaperClaim
 from choreproof.core.instance import Instance
 from choreproof.core.results import Counterexample, Result, Scope, Verdict, Witness
 from choreproof.reports.report import AuditReport
-from choreproof.reports.text import as_text
+from choreproof.reports.text.results_text import as_text
 from choreproof.smt.induction.goals import THEOREMS
 
 EVERY_SIZE = Result("c", Verdict.PROVED, "induction", Scope("restricted", all_sizes=True, assumptions=("a",)))

@@ -15,8 +15,8 @@ from choreproof.auditing.algorithms import ALGORITHMS
 from choreproof.auditing.code_checks import CodeChecks
 from choreproof.auditing.depths import DEPTHS
 from choreproof.core.scheduler.run import Run
-from choreproof.reports.audit_contents import AuditContents, Standing
-from choreproof.reports.audit_text import surprises
+from choreproof.reports.contents.audit import AuditContents, Standing
+from choreproof.reports.text.audit_text import surprises
 
 quick = DEPTHS["quick"]._replace(silence=float(sys.argv[1]))
 glance = quick._replace(

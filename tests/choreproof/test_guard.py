@@ -15,10 +15,10 @@ from choreproof import Result, Scope, Verdict, fuzz, prove
 from choreproof.core.scheduler.run import Run
 from choreproof.core.targets import Target
 from choreproof.core.user_code import Predicate
-from choreproof.guard import Guard
 from choreproof.properties.claims import parse_claims
 from choreproof.properties.classes import CLASSES
 from choreproof.properties.domain import Domain
+from choreproof.pytest_plugin.guard import Guard
 from tests.smt.code.test_engine import all_to_first, round_robin
 
 EXAMPLE = Path(__file__).parents[2] / "examples" / "guarded_project"

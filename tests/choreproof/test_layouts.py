@@ -15,7 +15,7 @@ from tabulate import tabulate
 
 from choreproof import InputError, Instance, check
 from choreproof.files import limits, load_instance
-from choreproof.reports.contents import InstanceContents
+from choreproof.reports.contents.results import InstanceContents
 from choreproof.reports.latex import as_latex
 
 AGENTS = ["Ann", "Bo Birch", "Zoë", "Dee van der Dee", "O'Neil", "agent 7", "Fay-Lin"]

@@ -9,7 +9,7 @@ import subprocess
 
 import pytest
 
-from choreproof.reports.html import as_fragment, as_page
+from choreproof.reports.html.results_page import as_fragment, as_page
 from tests.choreproof import sample_reports as samples
 
 BROWSER = next(filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None)

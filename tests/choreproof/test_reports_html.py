@@ -6,7 +6,7 @@ from xml.etree.ElementTree import TreeBuilder
 import pytest
 
 from choreproof.core.instance import Instance
-from choreproof.reports.html import as_page
+from choreproof.reports.html.results_page import as_page
 from tests.choreproof import sample_reports as samples
 
 KINDS = [samples.refutation, samples.awkward, samples.with_steps, samples.graph, samples.worst_case, samples.audit]

@@ -9,14 +9,14 @@ import pytest
 from choreproof.core.instance import Instance
 from choreproof.core.numbers import INF
 from choreproof.core.results import Counterexample, Result, Scope, Verdict, Witness
-from choreproof.reports.excerpts import excerpt
-from choreproof.reports.exhibits import Exhibit
-from choreproof.reports.html import as_page
+from choreproof.reports.contents.excerpts import excerpt
+from choreproof.reports.contents.exhibits import Exhibit
+from choreproof.reports.html.results_page import as_page
 from choreproof.reports.latex import as_latex
 from choreproof.reports.names import printable
+from choreproof.reports.phrases import scope_text
 from choreproof.reports.report import InstanceReport, Report
-from choreproof.reports.text import as_text, result_text
-from choreproof.reports.wording import scope_text
+from choreproof.reports.text.results_text import as_text, result_text
 from tests import twins
 from tests.choreproof import sample_reports as samples
 
@@ -189,7 +189,7 @@ def test_the_audit_fits_and_marks_surprises(width):
 
 def test_reports_load_no_solver():
     code = (
-        "import sys, choreproof.reports.text, choreproof.reports.html, choreproof.reports.latex;"
+        "import sys, choreproof.reports.text.results_text, choreproof.reports.html.results_page, choreproof.reports.latex;"
         "print({'z3', 'hypothesis', 'crosshair', 'openpyxl'} & set(sys.modules))"
     )
     assert subprocess.run([sys.executable, "-c", code], capture_output=True, text=True).stdout == "set()\n"

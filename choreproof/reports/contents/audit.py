@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from choreproof.core.results import Result, Scope, Verdict
-from choreproof.reports.contents import Contents
+from choreproof.reports.contents.results import Contents
 
 
 @dataclass(frozen=True, kw_only=True)

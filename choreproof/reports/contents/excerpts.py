@@ -8,7 +8,7 @@ from typing import NamedTuple
 from choreproof.core.numbers import Allocation, Number
 from choreproof.core.results import Witness
 from choreproof.properties.checkers import KINDS, Compares
-from choreproof.reports.exhibits import Exhibit
+from choreproof.reports.contents.exhibits import Exhibit
 from choreproof.reports.names import printable
 
 _MOST_WASTEFUL = 5  # items to show when the witness is a social cost

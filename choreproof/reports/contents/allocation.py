@@ -8,7 +8,7 @@ from choreproof.core.numbers import Number, to_json
 from choreproof.files.bids import Contact
 from choreproof.properties import checkers
 from choreproof.reference.steps import Give, Modify, Move, Place
-from choreproof.reports.contents import InstanceContents
+from choreproof.reports.contents.results import InstanceContents
 
 Step = Place | Move | Modify | Give
 

@@ -9,9 +9,9 @@ from choreproof.core.instance import Instance
 from choreproof.core.numbers import INF, Allocation, Number
 from choreproof.core.results import Verdict
 from choreproof.reference.steps import Modify
-from choreproof.reports.allocation_contents import AllocationContents
-from choreproof.reports.allocation_text import load_sentence
-from choreproof.reports.markup import amount, bullets, figure, row, table, tag
+from choreproof.reports.contents.allocation import AllocationContents
+from choreproof.reports.html.markup import amount, bullets, figure, row, table, tag
+from choreproof.reports.text.allocation_text import load_sentence
 
 _STANDINGS = {  # for chores, and for goods
     False: ("over the share", "between the bounds", "within the share"),

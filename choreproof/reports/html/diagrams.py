@@ -9,7 +9,7 @@ from xml.etree.ElementTree import Element
 
 from rich.cells import cell_len
 
-from choreproof.reports.markup import tag
+from choreproof.reports.html.markup import tag
 from choreproof.reports.names import printable, shortened
 
 _DOT = 7

@@ -9,9 +9,9 @@ from rich.cells import cell_len
 from choreproof.core.instance import Instance
 from choreproof.core.numbers import Allocation, to_json
 from choreproof.reference.steps import Give, Modify, Move, Place
-from choreproof.reports.allocation_contents import AllocationContents, Step
+from choreproof.reports.contents.allocation import AllocationContents, Step
 from choreproof.reports.names import printable
-from choreproof.reports.wording import counted
+from choreproof.reports.phrases import counted
 
 _MOST_AGENTS = 40  # with more, only those who fare worst are listed
 _AGENTS_IN_A_SUMMARY = 20

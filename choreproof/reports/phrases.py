@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 from choreproof.core.numbers import INF, Number, to_json
 from choreproof.core.results import Result, Scope, Verdict
-from choreproof.reports.contents import Contents, RatioContents
+from choreproof.reports.contents.results import Contents, RatioContents
 from choreproof.reports.names import printable
 
 _NUMBERS = {

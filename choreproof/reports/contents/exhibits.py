@@ -7,8 +7,8 @@ from fractions import Fraction
 from choreproof.core.instance import Instance
 from choreproof.core.numbers import INF, Allocation, Number
 from choreproof.core.results import Counterexample, Witness
-from choreproof.reports.contents import Contents, InstanceContents, RatioContents
-from choreproof.reports.wording import number
+from choreproof.reports.contents.results import Contents, InstanceContents, RatioContents
+from choreproof.reports.phrases import number
 
 
 @dataclass(frozen=True)

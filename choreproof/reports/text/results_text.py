@@ -3,15 +3,15 @@
 from rich.cells import cell_len, set_cell_size
 
 from choreproof.core.results import Counterexample, Result
-from choreproof.reports.allocation_contents import AllocationContents
-from choreproof.reports.allocation_text import allocation_lines
-from choreproof.reports.audit_contents import AuditContents
-from choreproof.reports.audit_text import audit_lines
-from choreproof.reports.contents import Contents
-from choreproof.reports.excerpts import excerpt
-from choreproof.reports.exhibits import Exhibit, own_exhibit
+from choreproof.reports.contents.allocation import AllocationContents
+from choreproof.reports.contents.audit import AuditContents
+from choreproof.reports.contents.excerpts import excerpt
+from choreproof.reports.contents.exhibits import Exhibit, own_exhibit
+from choreproof.reports.contents.results import Contents
 from choreproof.reports.names import printable, shortened
-from choreproof.reports.wording import notes, ratio_sentence, result_scope, wrapped
+from choreproof.reports.phrases import notes, ratio_sentence, result_scope, wrapped
+from choreproof.reports.text.allocation_text import allocation_lines
+from choreproof.reports.text.audit_text import audit_lines
 
 _MOST_AGENTS, _MOST_ITEMS = 12, 30
 _NARROWEST = 50

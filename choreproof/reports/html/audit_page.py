@@ -6,8 +6,11 @@ from dataclasses import replace
 from xml.etree.ElementTree import Element
 
 from choreproof.core.results import Result, Verdict
-from choreproof.reports.audit_contents import AuditContents, AuditRow
-from choreproof.reports.audit_text import (
+from choreproof.reports.contents.audit import AuditContents, AuditRow
+from choreproof.reports.html.figures import counterexample_figures
+from choreproof.reports.html.markup import SYMBOLS, badge, bullets, row, table, tag
+from choreproof.reports.phrases import notes, result_scope
+from choreproof.reports.text.audit_text import (
     AUDIT_KEY,
     STANDING_HEADINGS,
     audit_tally,
@@ -16,9 +19,6 @@ from choreproof.reports.audit_text import (
     surprise,
     surprises,
 )
-from choreproof.reports.figures import counterexample_figures
-from choreproof.reports.markup import SYMBOLS, badge, bullets, row, table, tag
-from choreproof.reports.wording import notes, result_scope
 
 _LEAST_N, _LEAST_M = 5, 8  # a grid goes at least this far
 _BEYOND = None  # a grid's last row and column: every larger size

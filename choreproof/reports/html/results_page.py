@@ -4,16 +4,16 @@ from collections.abc import Iterator
 from xml.etree.ElementTree import Element, tostring
 
 from choreproof.core.results import Result
-from choreproof.reports.allocation_contents import AllocationContents
-from choreproof.reports.allocation_page import allocation_sections
-from choreproof.reports.audit_contents import AuditContents
-from choreproof.reports.audit_page import audit_sections
-from choreproof.reports.contents import Contents
-from choreproof.reports.exhibits import own_exhibit
-from choreproof.reports.figures import counterexample_figures, instance_figures
-from choreproof.reports.markup import badge, bullets, tag
-from choreproof.reports.style import STYLE
-from choreproof.reports.wording import notes, ratio_sentence, result_scope
+from choreproof.reports.contents.allocation import AllocationContents
+from choreproof.reports.contents.audit import AuditContents
+from choreproof.reports.contents.exhibits import own_exhibit
+from choreproof.reports.contents.results import Contents
+from choreproof.reports.html.allocation_page import allocation_sections
+from choreproof.reports.html.audit_page import audit_sections
+from choreproof.reports.html.figures import counterexample_figures, instance_figures
+from choreproof.reports.html.markup import badge, bullets, tag
+from choreproof.reports.html.style import STYLE
+from choreproof.reports.phrases import notes, ratio_sentence, result_scope
 
 _POLICY = "default-src 'none'; style-src 'unsafe-inline'"
 

@@ -6,7 +6,7 @@ from xml.etree.ElementTree import Element
 from choreproof.core.numbers import INF, Number
 from choreproof.core.results import Verdict
 from choreproof.reports.names import printable
-from choreproof.reports.wording import number
+from choreproof.reports.phrases import number
 
 Child = Element | str | None
 

@@ -15,7 +15,7 @@ from choreproof.core.user_code import name_of
 from choreproof.properties import reruns
 from choreproof.properties.claims import Claim
 from choreproof.properties.domain import Domain
-from choreproof.reports.wording import result_scope
+from choreproof.reports.phrases import result_scope
 
 _SHARED_FOLDER = "target"  # where choreproof 0.1 saved for every function that has no name
 _LONGEST_FOLDER = 60
@@ -49,7 +49,7 @@ class Guard:
         """Try the saved counterexamples, then search on the claims that survive them. Only `fuzz` gives `numbers`."""
         target, results = self._named(target), {}
         if files := [file for folder in self._folders(target) for file in sorted(folder.glob("*.json"))]:
-            from choreproof.saved_counterexamples import failures_among, load
+            from choreproof.pytest_plugin.saved_counterexamples import failures_among, load
 
             instances = list(load(files, goods=domain.goods, floats=numbers == "float"))
             for claim, example in failures_among(instances, target, claims, domain, run, numbers).items():
@@ -65,7 +65,7 @@ class Guard:
         """A line that says where it went. A folder that cannot be written must not hide the counterexample."""
         if self.folder is None:
             return None
-        from choreproof.saved_counterexamples import save
+        from choreproof.pytest_plugin.saved_counterexamples import save
 
         try:
             path = save(self._folders(self._named(target))[0], example)

@@ -12,12 +12,12 @@ from choreproof.core.numbers import INF, Allocation, Number
 from choreproof.core.results import Counterexample, Witness
 from choreproof.properties.checkers import bundle_cost
 from choreproof.properties.classes import CLASSES
-from choreproof.reports.diagrams import Link, ring
-from choreproof.reports.excerpts import Excerpt, compares, excerpt, owners
-from choreproof.reports.exhibits import Exhibit
-from choreproof.reports.markup import amount, figure, row, table, tag
+from choreproof.reports.contents.excerpts import Excerpt, compares, excerpt, owners
+from choreproof.reports.contents.exhibits import Exhibit
+from choreproof.reports.html.diagrams import Link, ring
+from choreproof.reports.html.markup import amount, figure, row, table, tag
 from choreproof.reports.names import printable
-from choreproof.reports.wording import counted
+from choreproof.reports.phrases import counted
 
 _MOST_AGENTS, _MOST_ITEMS = 40, 60
 _MOST_ARROWS, _MOST_ENVY_AGENTS = 12, 8

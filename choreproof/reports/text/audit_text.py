@@ -6,8 +6,8 @@ from collections.abc import Iterable, Iterator
 from dataclasses import replace
 
 from choreproof.core.results import Result, Scope, Verdict
-from choreproof.reports.audit_contents import AuditContents, AuditRow, Standing
-from choreproof.reports.wording import finished_text, samples_text, sizes_text, wrapped
+from choreproof.reports.contents.audit import AuditContents, AuditRow, Standing
+from choreproof.reports.phrases import finished_text, samples_text, sizes_text, wrapped
 
 AUDIT_KEY = "n × m is up to n agents and m items, with restricted costs unless a class is named."
 STANDING_HEADINGS = ("Proved of the algorithm", "Proved of the code", "Sampled")

@@ -1,0 +1,3 @@
+"""Reports as web pages that need no network and no script."""
+
+__all__: list[str] = []

@@ -1,0 +1,3 @@
+"""Reports as plain text, for the terminal and for failed assertions."""
+
+__all__: list[str] = []
