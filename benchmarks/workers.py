@@ -8,7 +8,7 @@ from collections.abc import Callable
 
 from benchmarks.measure import print_table
 from choreproof import Report, fuzz, prove
-from choreproof.core.scheduler.forking import can_fork
+from choreproof.core.scheduler.forked_workers import can_fork
 from choreproof.core.scheduler.workers import METHOD_VARIABLE, METHODS, SPAWN
 from examples.guarded_project.rota import take_turns
 

@@ -15,16 +15,16 @@ if TYPE_CHECKING:
     from typing import Any
 
     from choreproof.allocation.functions import allocate, check
-    from choreproof.certificates.verifying import Verification, verify
+    from choreproof.certificates.verification import Verification, verify
     from choreproof.core.errors import InputError
     from choreproof.core.instance import Instance
     from choreproof.core.results import Counterexample, Result, Scope, Verdict, Witness
     from choreproof.reports.report import AllocationReport, InstanceReport, RatioReport, Report
-    from choreproof.searches.existence import exists
-    from choreproof.searches.fuzzing import fuzz
-    from choreproof.searches.proving import prove
-    from choreproof.searches.ratios import ratio
-    from choreproof.searches.replaying import replay
+    from choreproof.searches.exists import exists
+    from choreproof.searches.fuzz import fuzz
+    from choreproof.searches.prove import prove
+    from choreproof.searches.ratio import ratio
+    from choreproof.searches.replay import replay
 
 __all__ = [
     "AllocationReport",
@@ -51,16 +51,16 @@ __all__ = [
 
 _HOMES = {
     "allocation.functions": ("allocate", "check"),
-    "certificates.verifying": ("Verification", "verify"),
+    "certificates.verification": ("Verification", "verify"),
     "core.errors": ("InputError",),
     "core.instance": ("Instance",),
     "core.results": ("Counterexample", "Result", "Scope", "Verdict", "Witness"),
     "reports.report": ("AllocationReport", "InstanceReport", "RatioReport", "Report"),
-    "searches.existence": ("exists",),
-    "searches.fuzzing": ("fuzz",),
-    "searches.proving": ("prove",),
-    "searches.ratios": ("ratio",),
-    "searches.replaying": ("replay",),
+    "searches.exists": ("exists",),
+    "searches.fuzz": ("fuzz",),
+    "searches.prove": ("prove",),
+    "searches.ratio": ("ratio",),
+    "searches.replay": ("replay",),
 }
 
 

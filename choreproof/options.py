@@ -8,8 +8,8 @@ from pathlib import Path
 from typing import TypedDict, Unpack
 
 from choreproof.core.errors import InputError
+from choreproof.core.file_paths import PathLike
 from choreproof.core.numbers import Exact, parse_number
-from choreproof.core.paths import PathLike
 from choreproof.core.scheduler.run import Run, all_cores
 from choreproof.core.targets import Allocator, Target
 from choreproof.core.user_code import Function, Predicate

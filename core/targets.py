@@ -7,10 +7,10 @@ from functools import cached_property, partial
 from typing import NamedTuple
 
 from choreproof.core.answers import usual_form
-from choreproof.core.calling import breaks_ties
 from choreproof.core.errors import InputError
 from choreproof.core.numbers import Exact
-from choreproof.core.scheduler.parcels import parcel
+from choreproof.core.scheduler.pickling import parcel
+from choreproof.core.signatures import breaks_ties
 from choreproof.core.user_code import Function, load, name_of, syntax_warnings
 from choreproof.reference import algorithms
 

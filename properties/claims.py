@@ -93,7 +93,7 @@ class Claim:
 
 
 def _packed(function: Function) -> bytes:
-    from choreproof.core.scheduler.parcels import parcel
+    from choreproof.core.scheduler.pickling import parcel
 
     try:
         return parcel(function, "the claim")

@@ -12,8 +12,8 @@ from choreproof.core.scheduler.cases import run_alone
 from choreproof.core.scheduler.run import Run
 from choreproof.core.targets import Target
 from choreproof.properties.claims import Claim
+from choreproof.properties.concrete.replay import replay
 from choreproof.properties.domain import Domain
-from choreproof.properties.replay import replay
 
 _SCALE = 1000
 _HUGE = 2**52  # beyond this, floats no longer tell neighbouring integers apart

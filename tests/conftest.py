@@ -5,7 +5,7 @@ from pathlib import Path
 
 import pytest
 
-from choreproof.core.scheduler import forking, workers
+from choreproof.core.scheduler import forked_workers, workers
 
 os.environ.setdefault("PYTHONUTF8", "1")  # on Windows too, the commands that tests start must print UTF-8
 os.environ["COLUMNS"] = "80"  # and wrap their lines alike, whatever the terminal
@@ -25,7 +25,7 @@ def _workers_see_patches(request):
     usual = workers.start_method
 
     def start_method():
-        if forking.can_fork() and not os.environ.get(workers.METHOD_VARIABLE):
+        if forked_workers.can_fork() and not os.environ.get(workers.METHOD_VARIABLE):
             return workers.FORK
         method = usual()
         if method != workers.FORK and patches and _changes_code(patches):

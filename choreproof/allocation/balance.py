@@ -4,7 +4,7 @@ import math
 import time
 from collections.abc import Sequence
 
-from choreproof.allocation.judging import Judge
+from choreproof.allocation.verdicts import Judge
 from choreproof.core.allocations import from_owners
 from choreproof.core.errors import InputError, Undecided
 from choreproof.core.instance import Instance
@@ -37,7 +37,7 @@ def _search(
 ) -> tuple[Allocation, bool]:
     try:
         from choreproof.allocation.balancing.prices import Prices
-        from choreproof.allocation.balancing.search import Search
+        from choreproof.allocation.balancing.smallest_cap import Search
     except ImportError as error:
         raise InputError(f"--balance needs numpy and OR-Tools: run pip install ortools ({error})") from None
     instance, end = judge.instance, math.inf if deadline is None else deadline

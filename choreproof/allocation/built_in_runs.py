@@ -8,7 +8,7 @@ from itertools import chain
 from random import Random
 from typing import NamedTuple
 
-from choreproof.allocation.choosing import ConflictAvoider, Recorder
+from choreproof.allocation.tie_breaks import ConflictAvoider, Recorder
 from choreproof.core.targets import Target
 from choreproof.properties import shares
 from choreproof.reference import algorithms

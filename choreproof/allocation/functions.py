@@ -6,7 +6,7 @@ from typing import cast
 
 from choreproof.allocation.balance import balanced, may_be_evened
 from choreproof.allocation.built_in_runs import run_built_in
-from choreproof.allocation.judging import Judge
+from choreproof.allocation.verdicts import Judge
 from choreproof.core.allocations import as_allocation
 from choreproof.core.errors import InputError, Undecided
 from choreproof.core.instance import Instance
@@ -23,7 +23,7 @@ from choreproof.files.loading import InstanceSource, Reading, read_input
 from choreproof.files.sides import restriction_leaning
 from choreproof.options import claims_for, make_target, need_extra, start_run
 from choreproof.properties.claims import Claim, Claims, parse_claims
-from choreproof.properties.replay import attempt, scripted
+from choreproof.properties.concrete.replay import attempt, scripted
 from choreproof.reference.bundles import Costs
 from choreproof.reports.contents.allocation import Step
 from choreproof.reports.report import AllocationReport

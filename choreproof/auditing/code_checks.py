@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from choreproof.auditing.algorithms import ALGORITHM_2, Algorithm
 from choreproof.auditing.depths import PATIENCE, SEED, Depth
-from choreproof.auditing.stalling import impatient
+from choreproof.auditing.watchdog import impatient
 from choreproof.core.errors import InputError
 from choreproof.core.results import Result, Scope, Verdict
 from choreproof.core.scheduler.cases import run_each
@@ -20,7 +20,7 @@ from choreproof.properties.classes import CLASSES
 from choreproof.properties.contracts.confirming import check_contracts
 from choreproof.properties.contracts.definitions import CONTRACTS
 from choreproof.properties.domain import Domain
-from choreproof.properties.fuzzing.sampling import sample
+from choreproof.properties.fuzzing.fuzzer import sample
 from choreproof.properties.machines.driving import Drive, Effort, Machine, drive, lemma_results
 from choreproof.smt.code.prove import prove_code
 from choreproof.smt.induction import conformance

@@ -8,7 +8,7 @@ from typing import Any, TypeVar, cast
 from choreproof.auditing.algorithms import SCHEME, Algorithm
 from choreproof.auditing.code_checks import RESTRICTED, CodeChecks
 from choreproof.auditing.depths import Depth
-from choreproof.auditing.stalling import impatient
+from choreproof.auditing.watchdog import impatient
 from choreproof.core.errors import Undecided
 from choreproof.core.results import Result, Scope, Verdict
 from choreproof.core.scheduler.cases import run_alone
@@ -19,9 +19,9 @@ from choreproof.properties.classes import CLASSES
 from choreproof.properties.domain import Domain
 from choreproof.smt.code.prove import prove_code
 from choreproof.smt.existence.whole_class.class_search import exists_for_class
-from choreproof.smt.facts.deciding import prove_fact
 from choreproof.smt.facts.remarks import remarks
 from choreproof.smt.facts.tables import TABLES
+from choreproof.smt.facts.verdicts import prove_fact
 from choreproof.smt.induction.goals import prove_for_all_sizes
 
 Found = TypeVar("Found")

@@ -7,11 +7,11 @@ from typing import NoReturn
 
 import click
 
-from choreproof.cli.auditing import audit
-from choreproof.cli.existence import exists
-from choreproof.cli.instances import allocate, check
-from choreproof.cli.searches import fuzz, prove, ratio
-from choreproof.cli.verifying import verify
+from choreproof.cli.audit_command import audit
+from choreproof.cli.exists_command import exists
+from choreproof.cli.instance_commands import allocate, check
+from choreproof.cli.target_commands import fuzz, prove, ratio
+from choreproof.cli.verify_command import verify
 from choreproof.core.errors import InputError
 
 __all__ = ["main"]

@@ -6,8 +6,8 @@ from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 from choreproof.core.errors import InputError
+from choreproof.core.file_paths import PathLike
 from choreproof.core.instance import Instance
-from choreproof.core.paths import PathLike
 from choreproof.files.assignments import read_assignment
 from choreproof.files.documents import opened
 from choreproof.files.layouts.choosing import read_table

@@ -13,7 +13,7 @@ from functools import cached_property, partial
 from typing import Any, BinaryIO
 
 from choreproof.core.errors import InputError
-from choreproof.core.paths import PathLike
+from choreproof.core.file_paths import PathLike
 from choreproof.files.limits import MAX_BYTES, MAX_LINE_LENGTH, MAX_LINES, MAX_PRINTOUT_BYTES
 
 # UTF-32 comes first, since its little-endian mark begins with that of UTF-16.

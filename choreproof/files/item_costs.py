@@ -6,8 +6,8 @@ from itertools import islice
 from typing import Any
 
 from choreproof.core.errors import InputError
+from choreproof.core.file_paths import PathLike
 from choreproof.core.numbers import Exact
-from choreproof.core.paths import PathLike
 from choreproof.files.bid_columns import PAPER_HEADINGS
 from choreproof.files.documents import opened
 from choreproof.files.layouts.choosing import read_table

@@ -8,9 +8,9 @@ from dataclasses import replace
 from typing import Any, NamedTuple, Protocol
 
 from choreproof.core.errors import InputError
+from choreproof.core.file_paths import PathLike
 from choreproof.core.instance import Instance
 from choreproof.core.numbers import INF, Matrix
-from choreproof.core.paths import PathLike
 from choreproof.files.bid_columns import why_no_bids
 from choreproof.files.bid_tables import read_bid_table
 from choreproof.files.bids import Bids, Contact, Free, as_instance

@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import BinaryIO
 
 from choreproof.core.errors import InputError
-from choreproof.core.paths import PathLike
+from choreproof.core.file_paths import PathLike
 
 
 def write_whole(path: PathLike, text: str) -> None:

@@ -12,8 +12,8 @@ from choreproof.core.results import Counterexample, Result
 from choreproof.core.scheduler.run import Run
 from choreproof.core.targets import Target
 from choreproof.core.user_code import name_of
-from choreproof.properties import reruns
 from choreproof.properties.claims import Claim
+from choreproof.properties.concrete import known_instances
 from choreproof.properties.domain import Domain
 from choreproof.reports.phrases import result_scope
 
@@ -53,7 +53,7 @@ class Guard:
 
             instances = list(load(files, goods=domain.goods, floats=numbers == "float"))
             for claim, example in failures_among(instances, target, claims, domain, run, numbers).items():
-                results[claim] = domain.refutation(str(claim), reruns.ENGINE, example)
+                results[claim] = domain.refutation(str(claim), known_instances.ENGINE, example)
         if rest := [claim for claim in claims if claim not in results]:
             results |= zip(rest, search(rest))
         ordered = tuple(results[claim] for claim in claims)

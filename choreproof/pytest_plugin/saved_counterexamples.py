@@ -20,8 +20,8 @@ from choreproof.files.documents import opened
 from choreproof.files.objects import find_object, is_about_goods
 from choreproof.files.writing import write_whole
 from choreproof.properties.claims import Claim
+from choreproof.properties.concrete.replay import as_floats, as_shown, every_attempt, replay
 from choreproof.properties.domain import Domain
-from choreproof.properties.replay import as_floats, as_shown, every_attempt, replay
 from choreproof.smt.code.rounding import caused_by_rounding
 
 _MAX_ATTEMPTS = 2000

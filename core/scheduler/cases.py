@@ -7,7 +7,7 @@ from typing import Any, Protocol, TypeVar
 
 from choreproof.core.errors import InputError, Undecided
 from choreproof.core.scheduler.run import Run
-from choreproof.core.scheduler.serving import Lost
+from choreproof.core.scheduler.worker_loop import Lost
 from choreproof.core.scheduler.workers import FreshPool, LocalPool, Pool
 
 Case = TypeVar("Case")

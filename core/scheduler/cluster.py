@@ -12,8 +12,8 @@ from distributed import Client, get_worker
 
 from choreproof.core.errors import InputError
 from choreproof.core.scheduler.fingerprints import own_fingerprint
-from choreproof.core.scheduler.parcels import Unopened, parcel
-from choreproof.core.scheduler.serving import Lost, Work
+from choreproof.core.scheduler.pickling import Unopened, parcel
+from choreproof.core.scheduler.worker_loop import Lost, Work
 from choreproof.core.scheduler.workers import SPAWN, LocalPool
 
 _CONNECT_SECONDS = 10

@@ -11,7 +11,7 @@ from typing import Any
 
 import choreproof
 from choreproof.core.errors import InputError
-from choreproof.core.scheduler.parcels import parcel
+from choreproof.core.scheduler.pickling import parcel
 from choreproof.core.targets import Target
 from choreproof.core.user_code import Predicate
 

@@ -14,9 +14,9 @@ from multiprocessing.connection import Connection, Pipe
 from multiprocessing.reduction import recv_handle, send_handle
 from typing import Any
 
-from choreproof.core.scheduler.forking import Child
-from choreproof.core.scheduler.serving import serve_packed
-from choreproof.core.scheduler.spawning import start_python
+from choreproof.core.scheduler.forked_workers import Child
+from choreproof.core.scheduler.spawned_workers import start_python
+from choreproof.core.scheduler.worker_loop import serve_packed
 
 _SAFE_TO_PRELOAD = ("cloudpickle", "numpy", "pytest")  # besides choreproof's own modules
 

@@ -7,7 +7,7 @@ import sys
 import threading
 from typing import IO, NoReturn
 
-from choreproof.core.scheduler.serving import detach, die_with_parent, kill_group, serve_packed
+from choreproof.core.scheduler.worker_loop import detach, die_with_parent, kill_group, serve_packed
 
 GREETING = b"choreproof worker\n"  # Python's start-up files may have printed something before it
 

@@ -8,9 +8,9 @@ from multiprocessing.connection import wait
 from typing import Any, Protocol
 
 from choreproof.core.errors import InputError, Undecided
-from choreproof.core.scheduler.forking import Forked, can_fork, has_threads
-from choreproof.core.scheduler.parcels import Packer
-from choreproof.core.scheduler.serving import Lost, Surroundings, Work, dumps, undelivered
+from choreproof.core.scheduler.forked_workers import Forked, can_fork, has_threads
+from choreproof.core.scheduler.pickling import Packer
+from choreproof.core.scheduler.worker_loop import Lost, Surroundings, Work, dumps, undelivered
 
 METHOD_VARIABLE = "CHOREPROOF_WORKERS"
 FORK, SERVER, SPAWN = METHODS = ("fork", "server", "spawn")
@@ -166,6 +166,6 @@ def _new_process(*, served: bool = False, hash_seed: int | None = None) -> Proce
 
         with contextlib.suppress(EOFError, OSError):
             return Served()
-    from choreproof.core.scheduler.spawning import Spawned
+    from choreproof.core.scheduler.spawned_workers import Spawned
 
     return Spawned(hash_seed)

@@ -12,7 +12,7 @@ from choreproof.core.results import Witness
 from choreproof.properties import shares
 from choreproof.properties.checkers.amounts import CostRow, bundle_cost
 from choreproof.properties.checkers.comparisons import allowance
-from choreproof.properties.shares import covering
+from choreproof.properties.shares import goods_share
 
 
 def share(row: CostRow, n: int, goods: bool = False) -> Number:
@@ -97,7 +97,7 @@ def _search_share(
     sizes = whole_numbers(cast(Sequence[Exact], row))
     unit = Fraction(max(row)) / max(sizes) if any(sizes) else Fraction(1)
     if goods:
-        cover = covering.solve(sizes, n, deadline=deadline, goal=None if limit is None else limit // unit + 1)
+        cover = goods_share.solve(sizes, n, deadline=deadline, goal=None if limit is None else limit // unit + 1)
         return cover.bins, cover.upper * unit
     schedule = shares.solve(sizes, n, deadline=deadline, goal=None if limit is None else math.ceil(limit / unit) - 1)
     return schedule.bins, schedule.lower * unit

@@ -8,12 +8,12 @@ from functools import partial
 from choreproof.core.numbers import Matrix
 from choreproof.core.results import Counterexample, Witness
 from choreproof.properties.claims import Claim
-from choreproof.properties.fuzzing.drawing import seeded
-from choreproof.properties.fuzzing.patience import patience
-from choreproof.properties.fuzzing.steering import strain
+from choreproof.properties.concrete.cpu_limit import patience
+from choreproof.properties.concrete.replay import Attempt, Pick, judge, rejects_fractions
+from choreproof.properties.fuzzing.fitness import strain
+from choreproof.properties.fuzzing.generators import seeded
 from choreproof.properties.fuzzing.stream import Stream
 from choreproof.properties.fuzzing.trials import Trials
-from choreproof.properties.replay import Attempt, Pick, judge, rejects_fractions
 
 BATCH_SIZE = 250
 CLIMBING = 1  # the number of a batch that climbs

@@ -8,9 +8,9 @@ from choreproof.core.results import Counterexample
 from choreproof.core.scheduler.cases import run_alone
 from choreproof.core.scheduler.run import Run
 from choreproof.properties.claims import Claim
+from choreproof.properties.concrete.cpu_limit import written
 from choreproof.properties.fuzzing.batches import BATCH_SIZE, CLIMBING, run_batch
-from choreproof.properties.fuzzing.patience import written
-from choreproof.properties.fuzzing.shrinking import shrink
+from choreproof.properties.fuzzing.shrinker import shrink
 from choreproof.properties.fuzzing.trials import Trials
 
 _PROCESSES = 2

@@ -11,10 +11,10 @@ from choreproof.core.instance import Instance
 from choreproof.core.numbers import Number
 from choreproof.core.user_code import Function, Predicate
 from choreproof.properties.classes import cost_class
+from choreproof.properties.concrete.replay import Pick
 from choreproof.properties.domain import Domain
-from choreproof.properties.fuzzing.drawing import Costs, Drawer, seeded
+from choreproof.properties.fuzzing.generators import Costs, Drawer, seeded
 from choreproof.properties.fuzzing.stream import Stream
-from choreproof.properties.replay import Pick
 
 _MAX_DRAWS = 200  # Hypothesis discards an example that draws a few thousand times
 _SEEDS = st.integers(0, 2**32)

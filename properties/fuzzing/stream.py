@@ -4,10 +4,10 @@ from collections.abc import Hashable, Iterator
 
 from choreproof.core.instance import Instance
 from choreproof.core.numbers import INF, in_whole_numbers
+from choreproof.properties.concrete.replay import Pick
 from choreproof.properties.domain import Domain
-from choreproof.properties.fuzzing.drawing import Costs, Drawer, one_of, tidied
-from choreproof.properties.fuzzing.varying import varied
-from choreproof.properties.replay import Pick
+from choreproof.properties.fuzzing.generators import Costs, Drawer, one_of, tidied
+from choreproof.properties.fuzzing.mutations import varied
 
 _MAX_REPEATS = 300  # in a row; then a small class has run out
 _MAX_REJECTIONS = 5000  # in a row, by the precondition

@@ -9,8 +9,17 @@ from choreproof.core.results import Counterexample
 from choreproof.core.targets import Target
 from choreproof.core.user_code import one_line
 from choreproof.properties.claims import Claim
+from choreproof.properties.concrete.replay import (
+    Attempt,
+    Pick,
+    RoundingTest,
+    as_floats,
+    attempt,
+    labelled,
+    replay,
+    scripted,
+)
 from choreproof.properties.domain import Domain
-from choreproof.properties.replay import Attempt, Pick, RoundingTest, as_floats, attempt, labelled, replay, scripted
 
 NO_FLOATS = "the target does not take floats"
 

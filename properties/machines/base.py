@@ -13,10 +13,10 @@ from choreproof.core.numbers import Allocation, Exact, Matrix, Number
 from choreproof.core.results import Witness
 from choreproof.properties.checkers import bundle_cost
 from choreproof.properties.classes import CLASSES
+from choreproof.properties.concrete.replay import Pick
 from choreproof.properties.domain import Domain
-from choreproof.properties.fuzzing.drawing import Drawer, one_of
+from choreproof.properties.fuzzing.generators import Drawer, one_of
 from choreproof.properties.fuzzing.strategies import drawn
-from choreproof.properties.replay import Pick
 
 State = TypeVar("State")
 Check = Callable[[Any], None]

@@ -10,8 +10,8 @@ from choreproof.core.numbers import Exact
 from choreproof.core.results import Counterexample, Result, Scope, Verdict, Witness
 from choreproof.core.scheduler.sweep import Size
 from choreproof.core.user_code import one_line
-from choreproof.properties.fuzzing.drawing import seeded
-from choreproof.properties.fuzzing.patience import patience, written
+from choreproof.properties.concrete.cpu_limit import patience, written
+from choreproof.properties.fuzzing.generators import seeded
 from choreproof.properties.machines.base import BrokenInvariant, StepMachine
 from choreproof.properties.machines.phase1 import Ef1LoopMachine, LptMachine, Phase1Machine
 from choreproof.properties.machines.phase2 import Phase2Machine

@@ -2,7 +2,7 @@
 
 from choreproof.core.numbers import Number
 from choreproof.properties.checkers import bundle_cost, check_ef, check_efx, share
-from choreproof.properties.fuzzing.drawing import one_of
+from choreproof.properties.fuzzing.generators import one_of
 from choreproof.properties.machines.base import (
     StepMachine,
     after_a_step,

@@ -5,8 +5,8 @@ import random
 from bisect import bisect_left, bisect_right, insort
 from collections.abc import Sequence
 
+from choreproof.properties.shares.bin_completion import Bins, pack
 from choreproof.properties.shares.effort import Effort, OutOfSteps
-from choreproof.properties.shares.search import Bins, pack
 
 MOST_BITS = 1 << 28  # in the table of one subset sum
 MOST_BY_HALVES = 28  # jobs

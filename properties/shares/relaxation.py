@@ -11,8 +11,8 @@ from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
 from operator import itemgetter
 
+from choreproof.properties.shares.bin_completion import Bins, pack
 from choreproof.properties.shares.effort import Effort, OutOfSteps
-from choreproof.properties.shares.search import Bins, pack
 
 Pattern = tuple[int, ...]  # the sizes in a bin
 Column = tuple[Pattern, Pattern]  # rows that gain one, and rows that lose one; only a bin loses none, and costs 1

@@ -3,11 +3,11 @@
 import random
 from contextlib import suppress
 
+from choreproof.properties.shares.bin_completion import Bins, DeadEnds, pack
 from choreproof.properties.shares.bounds import counting_bound, packing_bound
 from choreproof.properties.shares.effort import Effort, OutOfSteps, OutOfTime
 from choreproof.properties.shares.heuristics import first_fit, longest_first, rebalance, repack
 from choreproof.properties.shares.relaxation import Relaxation, dive
-from choreproof.properties.shares.search import Bins, DeadEnds, pack
 
 FEW_JOBS = 10  # the search alone is quickest up to here
 FIRST_STEPS = 20_000

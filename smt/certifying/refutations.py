@@ -3,8 +3,8 @@
 from collections.abc import Iterable, Iterator, Sequence
 
 from choreproof.smt.certifying.farkas import Inequality
-from choreproof.smt.certifying.logged import LoggedSolver
-from choreproof.smt.certifying.replaying import contradiction
+from choreproof.smt.certifying.lemma_reasons import contradiction
+from choreproof.smt.certifying.proof_log import LoggedSolver
 from choreproof.smt.certifying.steps import Steps
 
 

@@ -9,10 +9,10 @@ from choreproof.core.scheduler.cases import run_alone, run_each_afresh
 from choreproof.core.scheduler.run import Run
 from choreproof.core.targets import Target
 from choreproof.properties.claims import Claim
+from choreproof.properties.concrete.replay import labelled, replay
 from choreproof.properties.domain import Domain
-from choreproof.properties.fuzzing.shrinking import shrink
+from choreproof.properties.fuzzing.shrinker import shrink
 from choreproof.properties.fuzzing.trials import Trials
-from choreproof.properties.replay import labelled, replay
 from choreproof.smt.code.instrumentation.follower import follower_of
 from choreproof.smt.code.instrumentation.import_effects import makes_sets_at_import
 from choreproof.smt.code.rounding import caused_by_rounding, exact_run

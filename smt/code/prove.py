@@ -9,14 +9,14 @@ from choreproof.core.errors import InputError, Undecided
 from choreproof.core.results import Counterexample, Result, Scope, Verdict
 from choreproof.core.scheduler.cases import run_alone
 from choreproof.core.scheduler.fingerprints import fingerprint
-from choreproof.core.scheduler.parcels import parcel
+from choreproof.core.scheduler.pickling import parcel
 from choreproof.core.scheduler.run import Run
 from choreproof.core.scheduler.sweep import settle
 from choreproof.core.targets import Target
 from choreproof.core.user_code import Predicate
 from choreproof.properties.claims import Claim
+from choreproof.properties.concrete.replay import replay
 from choreproof.properties.domain import Domain
-from choreproof.properties.replay import replay
 from choreproof.smt.code.confirming import confirmed
 from choreproof.smt.code.spot_checks import asymmetry, check_afresh
 from choreproof.smt.code.walk.claim_search import ClaimSearch, refutes_planted_fault

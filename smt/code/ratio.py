@@ -12,8 +12,8 @@ from choreproof.core.scheduler.run import Run
 from choreproof.core.scheduler.sweep import Caveat, Size, Sweep, settle
 from choreproof.core.targets import Target
 from choreproof.properties.claims import Claim
+from choreproof.properties.concrete.replay import attempt, replay, scripted
 from choreproof.properties.domain import Domain
-from choreproof.properties.replay import attempt, replay, scripted
 from choreproof.smt.code.confirming import confirmed
 from choreproof.smt.code.measures import MEASURES, Bar, Piece, as_factor, quotient
 from choreproof.smt.code.prove import ENGINE, Loaded, checked_scope, joined, load, without_false_symmetry

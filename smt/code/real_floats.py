@@ -9,7 +9,7 @@ from choreproof.core.scheduler.run import Run
 from choreproof.core.targets import Target
 from choreproof.properties.claims import Claim
 from choreproof.properties.domain import Domain
-from choreproof.properties.fuzzing.sampling import sample
+from choreproof.properties.fuzzing.fuzzer import sample
 from choreproof.properties.fuzzing.trials import NO_FLOATS
 from choreproof.smt.code.rounding import caused_by_rounding
 

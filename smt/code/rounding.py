@@ -6,7 +6,7 @@ from choreproof.core.errors import Undecided
 from choreproof.core.results import Counterexample
 from choreproof.core.targets import Target
 from choreproof.properties.claims import Claim
-from choreproof.properties.replay import Attempt, as_fractions, attempt, scripted
+from choreproof.properties.concrete.replay import Attempt, as_fractions, attempt, scripted
 from choreproof.smt.code.instrumentation.follower import follower_of
 from choreproof.smt.code.values.kinds import COST, FLOAT
 from choreproof.smt.code.values.paths import Note, Path

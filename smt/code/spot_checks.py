@@ -12,9 +12,9 @@ from choreproof.core.scheduler.cases import run_alone, run_each_afresh
 from choreproof.core.scheduler.run import Run
 from choreproof.core.targets import Target
 from choreproof.properties.claims import Claim
+from choreproof.properties.concrete.replay import every_attempt
+from choreproof.properties.concrete.reruns import Spot, answers_at
 from choreproof.properties.domain import Domain
-from choreproof.properties.replay import every_attempt
-from choreproof.properties.spots import Spot, answers_at
 from choreproof.smt.code.instrumentation.import_effects import makes_sets_at_import
 from choreproof.smt.code.values.paths import Note
 from choreproof.smt.code.walk.explore import Leaf, instance_at, is_whole, written

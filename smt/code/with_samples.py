@@ -11,7 +11,7 @@ from choreproof.core.scheduler.run import Run
 from choreproof.core.targets import Target
 from choreproof.properties.claims import Claim
 from choreproof.properties.domain import Domain
-from choreproof.properties.fuzzing.sampling import sample
+from choreproof.properties.fuzzing.fuzzer import sample
 from choreproof.properties.hints import with_hints
 from choreproof.smt.code.confirming import place_of_a_set, require_under_every_seed
 from choreproof.smt.code.prove import prove_code

@@ -7,7 +7,7 @@ from typing import Any, ClassVar
 from choreproof.core.instance import Instance
 from choreproof.core.numbers import Allocation
 from choreproof.core.results import Result, Scope, Verdict
-from choreproof.properties.fuzzing.patience import written
+from choreproof.properties.concrete.cpu_limit import written
 from choreproof.properties.machines.base import BrokenInvariant, StepMachine, after_a_step, always
 from choreproof.properties.machines.driving import Drive, Effort, Machine
 from choreproof.properties.machines.phase1 import Ef1LoopMachine, LptMachine, Phase1Machine

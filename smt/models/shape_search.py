@@ -13,8 +13,8 @@ from choreproof.core.scheduler.sweep import Size, settle
 from choreproof.core.targets import Target
 from choreproof.properties.claims import Claim
 from choreproof.properties.classes import CLASSES, CostClass
+from choreproof.properties.concrete.replay import every_attempt
 from choreproof.properties.domain import Domain
-from choreproof.properties.replay import every_attempt
 from choreproof.smt.models.formulas import ALGORITHMS, ZERO, Runs
 from choreproof.smt.models.shapes import Shape, bundle_shapes, shapes
 from choreproof.smt.smtlib import Query, any_way

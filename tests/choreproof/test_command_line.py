@@ -7,7 +7,7 @@ from pathlib import Path
 import pytest
 
 from choreproof.cli import main
-from choreproof.searches import proving
+from choreproof.searches import prove
 
 GREEDY = f"{Path(__file__).parents[2] / 'examples' / 'greedy.py'}:allocate"
 SMALL = ("-n", "2", "-m", "2")
@@ -104,7 +104,7 @@ def test_importing_a_target_cannot_spoil_the_output(run, tmp_path, on_import, st
 
 
 def test_our_own_crash_does_not_read_as_a_refutation(run, monkeypatch):
-    monkeypatch.setattr(proving, "prove", lambda **arguments: 1 / 0)
+    monkeypatch.setattr(prove, "prove", lambda **arguments: 1 / 0)
     status, _, errors = run("prove", "efx-mms")
     assert (status, errors.count("\n")) == (3, 1)
 

@@ -19,7 +19,7 @@ from choreproof import InputError
 from choreproof.core.errors import Undecided
 from choreproof.core.scheduler import workers
 from choreproof.core.scheduler.cases import run_afresh, run_alone, run_each_afresh
-from choreproof.core.scheduler.forking import can_fork
+from choreproof.core.scheduler.forked_workers import can_fork
 from choreproof.core.scheduler.run import Run
 from tests.core.test_scheduler import is_gone, wait_until
 

@@ -6,7 +6,7 @@ from functools import cache
 
 import pytest
 
-from choreproof.properties.shares import covering
+from choreproof.properties.shares import goods_share
 from choreproof.properties.shares.effort import Effort
 
 
@@ -35,7 +35,7 @@ def least_load(found, sizes, n):
 @pytest.mark.parametrize("count", [200, pytest.param(5000, marks=pytest.mark.slow)])
 def test_the_share_is_exact(count):
     for sizes, n in problems(1, count):
-        found = covering.solve(sizes, n)
+        found = goods_share.solve(sizes, n)
         assert least_load(found, sizes, n) == found.least == found.upper == best_least(sizes, n), (sizes, n)
 
 
@@ -44,22 +44,22 @@ def test_the_complete_search_needs_no_heuristic(count):
     for sizes, n in problems(1, count):
         if best := best_least(sizes, n):
             jobs, dead_ends = sorted(filter(None, sizes)), {}
-            assert covering.cover(jobs, n, best + 1, Effort(None), dead_ends) is None
-            bins = covering.cover(jobs, n, best, Effort(None), dead_ends)
+            assert goods_share.cover(jobs, n, best + 1, Effort(None), dead_ends) is None
+            bins = goods_share.cover(jobs, n, best, Effort(None), dead_ends)
             assert (len(bins), min(map(sum, bins)), sorted(size for b in bins for size in b)) == (n, best, jobs)
 
 
 def test_a_goal_is_settled_either_way():
     for sizes, n in problems(1, 200):
         best = best_least(sizes, n)
-        reached, missed = (covering.solve(sizes, n, goal=goal) for goal in (best, best + 1))
+        reached, missed = (goods_share.solve(sizes, n, goal=goal) for goal in (best, best + 1))
         assert least_load(reached, sizes, n) == best == missed.upper
 
 
 def test_without_time_the_bounds_still_hold():
     open_ones = 0
     for sizes, n in problems(1, 200):
-        found = covering.solve(sizes, n, deadline=time.monotonic() - 1)
+        found = goods_share.solve(sizes, n, deadline=time.monotonic() - 1)
         assert least_load(found, sizes, n) == found.least <= best_least(sizes, n) <= found.upper
         open_ones += found.least < found.upper
     assert open_ones > 10

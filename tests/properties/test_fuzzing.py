@@ -11,9 +11,9 @@ from choreproof.properties.claims import parse_claims
 from choreproof.properties.classes import CLASSES, cost_class
 from choreproof.properties.domain import Domain
 from choreproof.properties.fuzzing.batches import CLIMBING, run_batch
-from choreproof.properties.fuzzing.drawing import Drawer, seeded
-from choreproof.properties.fuzzing.shrinking import shrink
-from choreproof.properties.fuzzing.steering import strain
+from choreproof.properties.fuzzing.fitness import strain
+from choreproof.properties.fuzzing.generators import Drawer, seeded
+from choreproof.properties.fuzzing.shrinker import shrink
 from choreproof.properties.fuzzing.stream import Stream
 from choreproof.properties.fuzzing.trials import Trials
 

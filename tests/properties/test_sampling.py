@@ -18,16 +18,16 @@ from choreproof.core.scheduler.run import Run, Watcher
 from choreproof.core.targets import Target
 from choreproof.properties.claims import parse_claim, parse_claims
 from choreproof.properties.classes import CLASSES
+from choreproof.properties.concrete.replay import replay
 from choreproof.properties.domain import Domain
-from choreproof.properties.fuzzing import confirming, sampling
-from choreproof.properties.replay import replay
+from choreproof.properties.fuzzing import confirming, fuzzer
 from choreproof.reference import efx_lpt
 
 
 def fuzz(target, claims, costs="restricted", *, run=None, **options):
     options = {"n": 4, "m": 8, "edge": False, "examples": 1000, "seed": 0} | options
     domain = Domain(CLASSES[costs], options.pop("n"), options.pop("m"), options.pop("edge"))
-    return sampling.sample(Target(target), parse_claims(claims), domain, run or Run(jobs=1), **options)
+    return fuzzer.sample(Target(target), parse_claims(claims), domain, run or Run(jobs=1), **options)
 
 
 def to_the_cheapest(costs):

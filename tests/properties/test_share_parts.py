@@ -8,7 +8,7 @@ from functools import partial
 
 import pytest
 
-from choreproof.properties.shares import bounds, heuristics, relaxation, search
+from choreproof.properties.shares import bin_completion, bounds, heuristics, relaxation
 from choreproof.properties.shares.effort import Effort, OutOfSteps
 from tests.properties.test_shares import brute_force, planted, small_cases
 
@@ -88,7 +88,7 @@ def test_subsets_are_listed_once_each():
     chance = random.Random(1)
     for sizes, _, optimum in small_cases():
         least, most = sorted((chance.randint(-1, optimum), chance.randint(0, 2 * optimum)))
-        listed = sorted(tuple(sorted(s)) for s in search.subsets(sizes, least, most, endless()))
+        listed = sorted(tuple(sorted(s)) for s in bin_completion.subsets(sizes, least, most, endless()))
         assert listed == sorted(s for s in all_subsets(sizes) if least <= sum(s) <= most)
 
 
@@ -97,8 +97,8 @@ def test_a_dominated_bin_can_trade_some_jobs_for_one_that_is_no_smaller():
     for sizes, _, optimum in small_cases()[:80]:
         for taken in all_subsets(sizes):
             if (slack := optimum - sum(taken)) >= 0:
-                rest = search.without(sizes, taken)
-                outcomes[dominated := search.dominated(taken[::-1], rest, slack)] += 1
+                rest = bin_completion.without(sizes, taken)
+                outcomes[dominated := bin_completion.dominated(taken[::-1], rest, slack)] += 1
                 trades = ((out, size) for out in all_subsets(taken) for size in rest if out != (size,))
                 assert not dominated or any(0 <= size - sum(out) <= slack for out, size in trades)
     assert min(outcomes[True], outcomes[False]) > 100
@@ -112,7 +112,7 @@ def search_errs(capacities=(-2, -1, 1, 0, -1)):
     for sizes, n, optimum in small_cases():
         dead_ends = {}
         for capacity in (optimum + extra for extra in capacities):
-            bins = search.pack(sizes, n, capacity, endless(), dead_ends)
+            bins = bin_completion.pack(sizes, n, capacity, endless(), dead_ends)
             if (bins is None) != (capacity < optimum):
                 return True
             if bins is not None:
@@ -123,15 +123,15 @@ def search_errs(capacities=(-2, -1, 1, 0, -1)):
 @pytest.mark.parametrize("kept", [[], *([rule] for rule in PRUNING), PRUNING], ids="+".join)
 def test_the_search_is_exact_with_each_pruning_rule(monkeypatch, kept):
     for rule in set(PRUNING) - set(kept):
-        monkeypatch.setattr(search, rule, lambda *_: False)
+        monkeypatch.setattr(bin_completion, rule, lambda *_: False)
     assert not search_errs()
 
 
 @pytest.mark.parametrize("rule", PRUNING)
 def test_a_rule_that_is_off_by_one_is_caught(monkeypatch, rule):
-    sound = getattr(search, rule)
+    sound = getattr(bin_completion, rule)
     faults = {"dominated": lambda a, b, slack: sound(a, b, slack + 1), "counting_bound": lambda a, b: sound(a, b) + 1}
-    monkeypatch.setattr(search, rule, faults.get(rule, lambda a, b, capacity: sound(a, b, capacity - 1)))
+    monkeypatch.setattr(bin_completion, rule, faults.get(rule, lambda a, b, capacity: sound(a, b, capacity - 1)))
     assert search_errs()
 
 
@@ -140,11 +140,11 @@ def test_levels_that_are_rebuilt_resume_where_they_stopped(monkeypatch):
     cases = [sorted(chance.randint(10, 90) for _ in range(18)) for _ in range(30)]
 
     def packings():
-        return [search.pack(sizes, 6, trivial_bound(sizes, 6), endless(), {}) for sizes in cases]
+        return [bin_completion.pack(sizes, 6, trivial_bound(sizes, 6), endless(), {}) for sizes in cases]
 
     expected = packings()
     assert any(expected) and not all(expected)
-    monkeypatch.setattr(search, "LONGEST_KEPT", 0)
+    monkeypatch.setattr(bin_completion, "LONGEST_KEPT", 0)
     assert packings() == expected
 
 
@@ -152,7 +152,7 @@ def test_every_dead_end_is_one():
     chance, checked = random.Random(2), 0
     for _ in range(30):
         sizes, dead_ends = sorted(chance.randint(10, 60) for _ in range(12)), {}
-        search.pack(sizes, 4, trivial_bound(sizes, 4), endless(), dead_ends)
+        bin_completion.pack(sizes, 4, trivial_bound(sizes, 4), endless(), dead_ends)
         for (n, *rest), capacity in dead_ends.items():
             if n < 4:
                 assert brute_force(rest, n) > capacity
@@ -162,7 +162,7 @@ def test_every_dead_end_is_one():
 
 def test_the_search_goes_deeper_than_python_recurses():
     sizes = [2] * 1100 + [3] * 1100
-    assert_packs(search.pack(sizes, 1100, 5, endless(), {}), sizes, 1100, 5)
+    assert_packs(bin_completion.pack(sizes, 1100, 5, endless(), {}), sizes, 1100, 5)
 
 
 @pytest.mark.parametrize("method", [heuristics.subset_by_table, heuristics.subset_by_halves])

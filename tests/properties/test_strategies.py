@@ -70,7 +70,7 @@ def test_bad_arguments_are_refused(arguments, cause):
 
 
 def test_the_public_names_load_on_demand():
-    code = "import sys, choreproof.properties.fuzzing.sampling; sys.exit('hypothesis' in sys.modules)"
+    code = "import sys, choreproof.properties.fuzzing.fuzzer; sys.exit('hypothesis' in sys.modules)"
     assert subprocess.run([sys.executable, "-c", code]).returncode == 0
     assert [getattr(properties, name).__name__ for name in properties.__all__] == properties.__all__
     assert not hasattr(properties, "no_such_name")

@@ -9,7 +9,7 @@ import pytest
 
 from choreproof import reference
 from choreproof.core.targets import BUILT_INS, Target
-from choreproof.properties.replay import every_attempt
+from choreproof.properties.concrete.replay import every_attempt
 from choreproof.reference.bundles import split_items
 from choreproof.reference.steps import Give, Modify, Move, NextAgent, NextItem, Place
 from tests import twins

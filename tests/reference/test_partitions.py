@@ -9,7 +9,7 @@ import pytest
 from choreproof import reference
 from choreproof.core.targets import Target
 from choreproof.properties.checkers import share
-from choreproof.properties.replay import every_attempt
+from choreproof.properties.concrete.replay import every_attempt
 from choreproof.reference import mms, ptas
 from choreproof.reference.ptas import ptas_partition
 from choreproof.reference.steps import Place

@@ -2,9 +2,9 @@ import pytest
 
 from choreproof.core.results import Scope
 from choreproof.core.scheduler.run import Run
-from choreproof.smt.facts.deciding import Fact, Question, prove_fact
 from choreproof.smt.facts.remarks import remarks
 from choreproof.smt.facts.tables import TABLES
+from choreproof.smt.facts.verdicts import Fact, Question, prove_fact
 
 FACTS = TABLES | remarks(3, 4)
 TRUE, FALSE = "(assert true)", "(assert false)"

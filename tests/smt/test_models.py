@@ -8,7 +8,7 @@ import pytest
 import choreproof
 from choreproof.core.targets import Target
 from choreproof.properties.claims import parse_claim
-from choreproof.properties.replay import every_attempt
+from choreproof.properties.concrete.replay import every_attempt
 from choreproof.reference.steps import Give, Modify, Move, Place
 from choreproof.smt.models import formulas
 from choreproof.smt.models.formulas import ALGORITHMS, ZERO, Runs

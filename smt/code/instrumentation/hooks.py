@@ -13,7 +13,7 @@ from choreproof.smt.code.values.paths import give_up, now
 
 __all__ = ["built_ins", "clocks", "keys", "mathematics", "sets", "text"]  # importing them registers their stand-ins
 
-_OPTIONAL = {"numpy": "numpy.making", "networkx": "graphs"}
+_OPTIONAL = {"numpy": "numpy.constructors", "networkx": "graphs"}
 _OUR_TYPES = re.compile(r"\b(Symbolic|Derived|Opaque|_Leftover|Logarithm|_Address|CostArray|StandIn)\b")
 
 

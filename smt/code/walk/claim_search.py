@@ -15,8 +15,8 @@ from choreproof.core.scheduler.fingerprints import digest
 from choreproof.core.scheduler.sweep import Caveat, Size
 from choreproof.core.targets import Target
 from choreproof.properties.claims import Claim
+from choreproof.properties.concrete.replay import replay
 from choreproof.properties.domain import Domain
-from choreproof.properties.replay import replay
 from choreproof.smt import families
 from choreproof.smt.code.regions.polyhedra import Shape
 from choreproof.smt.code.regions.zero_patterns import PatternSet

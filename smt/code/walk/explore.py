@@ -10,7 +10,7 @@ from typing import NamedTuple, cast
 from choreproof.core.errors import Undecided
 from choreproof.core.numbers import INF, Allocation, Exact, Matrix, simplest, to_json
 from choreproof.core.results import Witness
-from choreproof.properties.replay import Attempt, Pick, as_fractions, rejects_fractions_in, scripted
+from choreproof.properties.concrete.replay import Attempt, Pick, as_fractions, rejects_fractions_in, scripted
 from choreproof.smt.code.instrumentation import traces
 from choreproof.smt.code.instrumentation.follower import Follower
 from choreproof.smt.code.instrumentation.watcher import Sightings

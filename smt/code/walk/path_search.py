@@ -14,8 +14,8 @@ from choreproof.core.errors import Undecided
 from choreproof.core.scheduler.sweep import Size
 from choreproof.core.targets import Target
 from choreproof.properties.classes import CostClass, Pattern
+from choreproof.properties.concrete.replay import attempt
 from choreproof.properties.domain import Domain
-from choreproof.properties.replay import attempt
 from choreproof.reference.steps import NextAgent, NextItem
 from choreproof.smt import families
 from choreproof.smt.code.instrumentation.follower import Follower, follower_of

@@ -9,7 +9,7 @@ from choreproof.core.errors import Undecided
 from choreproof.core.numbers import Allocation, Matrix
 from choreproof.core.results import Witness
 from choreproof.core.user_code import Predicate, ask
-from choreproof.properties.replay import Attempt, Pick
+from choreproof.properties.concrete.replay import Attempt, Pick
 from choreproof.smt.code.instrumentation.follower import follower_of
 from choreproof.smt.code.regions.polyhedra import Region, Shape
 from choreproof.smt.code.values.paths import Note

@@ -10,7 +10,7 @@ import pytest
 
 from choreproof.certificates import checker
 from choreproof.certificates.checker import Case, Pattern, Scope, Statement
-from choreproof.certificates.covering import cover
+from choreproof.certificates.pattern_orbits import cover
 from choreproof.certificates.statements import exact
 from choreproof.properties.checkers import KINDS
 from choreproof.properties.classes import CLASSES, cost_class

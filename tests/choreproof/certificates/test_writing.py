@@ -9,7 +9,7 @@ from pathlib import Path
 import pytest
 
 from choreproof import InputError, exists, verify
-from choreproof.certificates import cases, checker, writing
+from choreproof.certificates import case_steps, checker, writer
 from choreproof.cli import main
 from choreproof.core.errors import Undecided
 from choreproof.properties.classes import CLASSES
@@ -64,7 +64,7 @@ def test_the_statement_has_every_limit_and_factor(file):
     ("claim", "options"), [("efx:3/2", {}), ("efx:2/3", {"goods": True}), ("efx", {"positive": True, "agent_types": 2})]
 )
 def test_additive_efx_with_all_allocations_at_once(claim, options, file, monkeypatch):
-    monkeypatch.setattr(cases, "_as_needed", None)
+    monkeypatch.setattr(case_steps, "_as_needed", None)
     assert certified(file, claim, costs="additive", min_n=3, min_m=5, m=5, **options).trusted == ()
 
 
@@ -82,7 +82,7 @@ def test_one_instance(file):
 def test_the_lemma_is_trusted_only_where_it_helps_and_is_allowed(file, monkeypatch):
     question = {"costs": "additive", "n": 2, "m": 4}
     assert certified(file, "efx", **question).trusted == ()
-    monkeypatch.setattr(cases, "_FEW_ALLOCATIONS", 8)
+    monkeypatch.setattr(case_steps, "_FEW_ALLOCATIONS", 8)
     assert certified(file, "efx", **question).trusted == (checker.INSERTION_LEMMA,)
     assert certified(file, "efx", **question, reductions=False).trusted == ()
     assert certified(file, "efx", **question, min_m=4).trusted == ()
@@ -139,7 +139,7 @@ def give_up(*arguments):
 )
 def test_a_failure_is_reported_and_leaves_the_old_file(name, fault, claims, verdict, words, file, monkeypatch):
     file.write_text(old := "choreproof certificate 1\nstatement none\n", encoding="ascii")
-    monkeypatch.setattr(writing, name, fault)
+    monkeypatch.setattr(writer, name, fault)
     [result] = exists(claims, n=2, m=2, certificate=file, jobs=1).results
     assert (result.verdict, words in (result.reason or result.warning)) == (verdict, True), result
     assert (list(file.parent.iterdir()), file.read_text(encoding="ascii")) == ([file], old)

@@ -17,8 +17,8 @@ from choreproof.core.scheduler.run import Run
 from choreproof.core.targets import Target
 from choreproof.properties.claims import Claim
 from choreproof.properties.classes import CLASSES
+from choreproof.properties.concrete.replay import every_attempt
 from choreproof.properties.domain import Domain
-from choreproof.properties.replay import every_attempt
 from choreproof.reference import efx_lpt
 from choreproof.smt.code import prove as proving
 from choreproof.smt.code.walk import claim_search, path_search

@@ -13,8 +13,8 @@ from choreproof import prove, ratio
 from choreproof.core.targets import Target
 from choreproof.properties.claims import parse_claim
 from choreproof.properties.classes import cost_class
+from choreproof.properties.concrete.replay import every_attempt
 from choreproof.properties.domain import Domain
-from choreproof.properties.replay import every_attempt
 from choreproof.smt.code.regions import zero_patterns
 from choreproof.smt.code.regions.zero_patterns import PatternSet
 from choreproof.smt.code.walk import path_search

@@ -11,11 +11,11 @@ from choreproof.core.scheduler.cases import run_cases
 from choreproof.core.scheduler.run import Run
 from choreproof.core.targets import Target
 from choreproof.properties.claims import Claim
+from choreproof.properties.concrete.replay import RoundingTest
 from choreproof.properties.domain import Domain
 from choreproof.properties.fuzzing.batches import BATCH_SIZE, Batch, run_batch
 from choreproof.properties.fuzzing.confirming import confirm
 from choreproof.properties.fuzzing.trials import Trials
-from choreproof.properties.replay import RoundingTest
 
 ENGINE = "fuzz"
 

@@ -10,7 +10,7 @@ from collections.abc import Callable
 from typing import Any, NamedTuple, NoReturn
 
 from choreproof.core.errors import InputError, Undecided
-from choreproof.core.scheduler.parcels import Unpacked
+from choreproof.core.scheduler.pickling import Unpacked
 
 Work = Callable[[Any], Any]
 Receive = Callable[[], bytes]

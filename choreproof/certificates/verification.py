@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 from choreproof.certificates import checker
 from choreproof.core.errors import InputError
-from choreproof.core.paths import PathLike
+from choreproof.core.file_paths import PathLike
 
 
 @dataclass(frozen=True, repr=False)

@@ -66,7 +66,7 @@ def fuzz(
         >>> print(report.verdict, report.results[0].counterexample.costs)
         refuted ((1, 0, 1), (1, 0, 1))
     """
-    from choreproof.properties.fuzzing.sampling import check_options, sample
+    from choreproof.properties.fuzzing.fuzzer import check_options, sample
     from choreproof.properties.hints import with_hints
 
     check_options(examples, seed, numbers)

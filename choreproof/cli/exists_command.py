@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from choreproof.cli.instances import bid_options
+from choreproof.cli.instance_commands import bid_options
 from choreproof.cli.options import claim_option, options, reporting
 from choreproof.cli.search_options import (
     given,
@@ -41,6 +41,6 @@ def exists(**arguments: Any) -> "Report":
 
     The question is about the instance in FILE or, without one, about every instance of the class up to N × M.
     """
-    from choreproof.searches.existence import exists
+    from choreproof.searches.exists import exists
 
     return exists(**given(arguments))

@@ -4,9 +4,9 @@ from dataclasses import replace
 from typing import Any, Unpack
 
 from choreproof.core.errors import InputError
+from choreproof.core.file_paths import PathLike
 from choreproof.core.instance import Instance
 from choreproof.core.numbers import Matrix
-from choreproof.core.paths import PathLike
 from choreproof.core.user_code import Function
 from choreproof.default_limits import PROOF_SIZE
 from choreproof.options import SearchOptions, make_domain, start_run
@@ -80,7 +80,7 @@ def exists(
         >>> print(report.verdict, report.results[0].counterexample.costs)
         refuted ((2, 0, 1), (2, 1, 0))
     """
-    from choreproof.certificates.writing import Certifier
+    from choreproof.certificates.writer import Certifier
 
     run, given = start_run(**options), list(question)
     if claims is None and given:

@@ -47,7 +47,7 @@ def replay(
         "Agent 1 still pays 1 without e1, but would pay 0 for agent 2's bundle."
     """
     from choreproof.files import load_instance
-    from choreproof.properties.reruns import rerun
+    from choreproof.properties.concrete.known_instances import rerun
     from choreproof.smt.code.rounding import caused_by_rounding
 
     run, subject = start_run(timeout=timeout), make_target(target, epsilon)

@@ -12,7 +12,7 @@ def verify(certificate: str) -> int:
 
     It prints the statement that FILE proves, and anything that was taken on trust.
     """
-    from choreproof.certificates.verifying import verify
+    from choreproof.certificates.verification import verify
 
     verification = verify(certificate)
     print_output(repr(verification))

@@ -7,7 +7,7 @@ from choreproof.core.numbers import Allocation, Matrix
 from choreproof.core.results import Witness
 from choreproof.core.targets import Target
 from choreproof.properties.claims import Claim
-from choreproof.properties.replay import attempt, scripted
+from choreproof.properties.concrete.replay import attempt, scripted
 
 
 class Spot(NamedTuple):

@@ -12,7 +12,7 @@ import warnings
 from collections.abc import Callable
 from multiprocessing.connection import Pipe
 
-from choreproof.core.scheduler.serving import Work, detach, die_with_parent, kill_group, serve_inherited
+from choreproof.core.scheduler.worker_loop import Work, detach, die_with_parent, kill_group, serve_inherited
 
 
 def can_fork() -> bool:

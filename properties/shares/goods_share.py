@@ -7,9 +7,9 @@ from contextlib import suppress
 from dataclasses import dataclass
 from itertools import accumulate
 
+from choreproof.properties.shares.bin_completion import LONGEST_DEAD_END, MOST_DEAD_ENDS, Bins, DeadEnds, without
 from choreproof.properties.shares.effort import Effort, OutOfTime
 from choreproof.properties.shares.heuristics import longest_first, split
-from choreproof.properties.shares.search import LONGEST_DEAD_END, MOST_DEAD_ENDS, Bins, DeadEnds, without
 
 
 @dataclass(frozen=True)

@@ -6,10 +6,10 @@ from collections.abc import Callable, Iterator, Sequence
 from functools import cache
 from itertools import chain
 
+from choreproof.allocation.balancing.annealing import Repairs
 from choreproof.allocation.balancing.flows import Flows
+from choreproof.allocation.balancing.penalty import Limits
 from choreproof.allocation.balancing.prices import Owners, Prices
-from choreproof.allocation.balancing.repairs import Repairs
-from choreproof.allocation.balancing.strain import Limits
 from choreproof.properties.claims import Claim
 
 # Work is counted and not timed, so that a run can be repeated. The deadline only cuts it short.

@@ -3,8 +3,8 @@
 from fractions import Fraction
 
 from choreproof.core.numbers import INF, Matrix, Number
-from choreproof.properties.fuzzing.drawing import Costs, one_of
-from choreproof.properties.replay import Pick
+from choreproof.properties.concrete.replay import Pick
+from choreproof.properties.fuzzing.generators import Costs, one_of
 
 
 def varied(pick: Pick, original: Matrix) -> Costs:

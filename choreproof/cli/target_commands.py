@@ -37,7 +37,7 @@ _symmetry_option = click.option(
 @reporting
 def prove(**arguments: Any) -> "Report":
     """Prove claims for all costs up to a size, or refute them."""
-    from choreproof.searches.proving import prove
+    from choreproof.searches.prove import prove
 
     return prove(**given(arguments))
 
@@ -52,7 +52,7 @@ def prove(**arguments: Any) -> "Report":
 @reporting
 def fuzz(**arguments: Any) -> "Report":
     """Look for a counterexample by sampling. Never a proof."""
-    from choreproof.searches.fuzzing import fuzz
+    from choreproof.searches.fuzz import fuzz
 
     return fuzz(**given(arguments))
 
@@ -69,6 +69,6 @@ def fuzz(**arguments: Any) -> "Report":
 @reporting
 def ratio(**arguments: Any) -> "Report":
     """Find the exact worst case of a target up to a size."""
-    from choreproof.searches.ratios import ratio
+    from choreproof.searches.ratio import ratio
 
     return ratio(**given(arguments))

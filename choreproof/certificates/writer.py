@@ -10,14 +10,14 @@ from itertools import chain
 from typing import Self
 
 from choreproof.certificates import checker
-from choreproof.certificates.cases import owners_of, steps_for
+from choreproof.certificates.case_steps import owners_of, steps_for
 from choreproof.certificates.checker import Pattern, Scope, Statement
-from choreproof.certificates.covering import cover
+from choreproof.certificates.pattern_orbits import cover
 from choreproof.certificates.statements import about_class, about_instance, exact, header
 from choreproof.core.errors import InputError, Undecided
+from choreproof.core.file_paths import PathLike
 from choreproof.core.instance import Instance
 from choreproof.core.numbers import Allocation
-from choreproof.core.paths import PathLike
 from choreproof.core.results import Result, Verdict
 from choreproof.core.scheduler.cases import run_alone, run_cases
 from choreproof.core.scheduler.run import Run

@@ -14,9 +14,9 @@ from choreproof.core.instance import Instance
 from choreproof.core.numbers import INF, Allocation, Exact, Matrix, Number, simplest, whole_numbers
 from choreproof.core.results import Counterexample
 from choreproof.properties.claims import Claim
-from choreproof.properties.fuzzing.patience import patience
+from choreproof.properties.concrete.cpu_limit import patience
+from choreproof.properties.concrete.replay import every_attempt
 from choreproof.properties.fuzzing.trials import Trials
-from choreproof.properties.replay import every_attempt
 
 _MAX_CANDIDATES = 3000  # counts and not times, so that the result repeats
 _MAX_TIE_BREAKS = 8

@@ -8,8 +8,8 @@ from typing import TypeVar
 
 from choreproof.core.numbers import Exact, Number, simplest
 from choreproof.properties.classes import CLASSES, CostClass
+from choreproof.properties.concrete.replay import Pick
 from choreproof.properties.domain import Domain
-from choreproof.properties.replay import Pick
 
 Option = TypeVar("Option")
 Costs = list[list[Number]]

@@ -11,7 +11,7 @@ from multiprocessing.connection import Connection, Pipe
 from typing import IO, Any, cast
 
 from choreproof.core.scheduler.pipes import GREETING, read_message, write_message
-from choreproof.core.scheduler.serving import kill_group
+from choreproof.core.scheduler.worker_loop import kill_group
 
 if sys.platform == "win32":
     from choreproof.core.scheduler.windows import Job

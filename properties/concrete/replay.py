@@ -9,11 +9,11 @@ from typing import Any, NamedTuple
 
 from choreproof.core.allocations import as_allocation
 from choreproof.core.answers import BUNDLES, TABLE, BadAnswer, read_answer
-from choreproof.core.calling import CLASH, mistake
 from choreproof.core.errors import InputError, Undecided
 from choreproof.core.instance import Instance
 from choreproof.core.numbers import INF, Allocation, Matrix, in_whole_numbers, simplest
 from choreproof.core.results import Counterexample, Witness
+from choreproof.core.signatures import CLASH, mistake
 from choreproof.core.targets import Target
 from choreproof.properties.claims import Claim
 

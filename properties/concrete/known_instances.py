@@ -11,7 +11,7 @@ from choreproof.core.scheduler.run import Run
 from choreproof.core.targets import Target
 from choreproof.properties.claims import Claim
 from choreproof.properties.classes import narrowest_class
-from choreproof.properties.replay import RoundingTest, judge, labelled, run_as_shown
+from choreproof.properties.concrete.replay import RoundingTest, judge, labelled, run_as_shown
 
 ENGINE = "replay"
 

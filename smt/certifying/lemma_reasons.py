@@ -8,7 +8,7 @@ from itertools import pairwise
 
 from choreproof.core.errors import Undecided
 from choreproof.smt.certifying.farkas import multipliers
-from choreproof.smt.certifying.logged import Entry
+from choreproof.smt.certifying.proof_log import Entry
 from choreproof.smt.certifying.propagation import Propagation
 from choreproof.smt.certifying.steps import Steps
 

@@ -7,8 +7,8 @@ from random import Random
 
 import numpy as np
 
+from choreproof.allocation.balancing.penalty import Limits, Strain
 from choreproof.allocation.balancing.prices import CONFLICT_PRICE, LOSS_PRICE, RELUCTANCE_PRICE, Owners, Prices
-from choreproof.allocation.balancing.strain import Limits, Strain
 
 Gifts = list[tuple[int, int]]  # an item, and its new owner
 
