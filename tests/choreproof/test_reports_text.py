@@ -189,7 +189,8 @@ def test_the_audit_fits_and_marks_surprises(width):
 
 def test_reports_load_no_solver():
     code = (
-        "import sys, choreproof.reports.text.results_text, choreproof.reports.html.results_page, choreproof.reports.latex;"
+        "import sys, choreproof.reports.text.results_text, choreproof.reports.html.results_page,"
+        " choreproof.reports.latex;"
         "print({'z3', 'hypothesis', 'crosshair', 'openpyxl'} & set(sys.modules))"
     )
     assert subprocess.run([sys.executable, "-c", code], capture_output=True, text=True).stdout == "set()\n"
