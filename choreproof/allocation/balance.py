@@ -10,7 +10,7 @@ from choreproof.core.errors import InputError, Undecided
 from choreproof.core.instance import Instance
 from choreproof.core.numbers import Allocation
 from choreproof.core.scheduler.cases import run_alone
-from choreproof.files.bids import Bids
+from choreproof.files.bids.costs import Bids
 from choreproof.properties.claims import Claim
 
 _SHARE_OF_TIME_FOR_A_CHECK = 10

@@ -16,11 +16,11 @@ from choreproof.core.scheduler.cases import run_alone
 from choreproof.core.scheduler.run import Run
 from choreproof.core.targets import Allocator, Target
 from choreproof.default_limits import INSTANCE_TIMEOUT
-from choreproof.files.allocations import AllocationSource, load_allocation
-from choreproof.files.bids import Free
-from choreproof.files.item_costs import ItemCosts
-from choreproof.files.loading import InstanceSource, Reading, read_input
-from choreproof.files.sides import restriction_leaning
+from choreproof.files.allocations.bundles import AllocationSource, load_allocation
+from choreproof.files.bids.costs import Free
+from choreproof.files.bids.item_costs import ItemCosts
+from choreproof.files.matrices.sides import restriction_leaning
+from choreproof.files.sources import InstanceSource, Reading, read_input
 from choreproof.options import claims_for, make_target, need_extra, start_run
 from choreproof.properties.claims import Claim, Claims, parse_claims
 from choreproof.properties.concrete.replay import attempt, scripted

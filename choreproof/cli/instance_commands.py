@@ -95,7 +95,7 @@ def _format_of(output: str) -> str:
 
 
 def _check_output(output: str, inputs: list[str | None]) -> None:
-    from choreproof.files.writing import check_writable
+    from choreproof.files.output import check_writable
 
     check_writable(output)
     if os.path.exists(output) and any(p and os.path.exists(p) and os.path.samefile(p, output) for p in inputs):
@@ -103,8 +103,8 @@ def _check_output(output: str, inputs: list[str | None]) -> None:
 
 
 def _write(report: "AllocationReport", output: str, output_format: str | None) -> None:
-    from choreproof.files.assignments import allocation_csv, hotcrp_csv
-    from choreproof.files.writing import write_whole
+    from choreproof.files.allocations.assignments import allocation_csv, hotcrp_csv
+    from choreproof.files.output import write_whole
 
     if report.allocation is None:
         click.echo("choreproof: there is no allocation, so --output wrote nothing", err=True)

@@ -52,7 +52,7 @@ def reporting(command: Callable[..., "Report"]) -> Command:
         if as_json and latex:
             raise InputError("--json and --latex both write to standard output: choose one")
         if page is not None:
-            from choreproof.files.writing import check_writable
+            from choreproof.files.output import check_writable
 
             if not page.lower().endswith((".html", ".htm")):  # which also keeps it off the inputs
                 raise InputError(f"the report is a web page, so end its name in .html: {page}")
@@ -61,7 +61,7 @@ def reporting(command: Callable[..., "Report"]) -> Command:
             report = command(**arguments)
         print_output(_formatted(report, as_json, latex))
         if page is not None:
-            from choreproof.files.writing import write_whole
+            from choreproof.files.output import write_whole
             from choreproof.reports.html.results_page import as_page
 
             write_whole(page, as_page(report))

@@ -6,7 +6,7 @@ from typing import Any
 from choreproof.core.errors import InputError
 from choreproof.core.instance import Instance
 from choreproof.core.numbers import Number
-from choreproof.files.conflicts import mentions_a_conflict
+from choreproof.files.bids.conflicts import mentions_a_conflict
 from choreproof.files.limits import check_size
 from choreproof.files.values import CostReader, Note, distinct_names, is_list, shown
 

@@ -12,7 +12,7 @@ from choreproof.properties.claims import Claims
 from choreproof.reports.report import Report
 
 if TYPE_CHECKING:
-    from choreproof.files.loading import InstanceSource
+    from choreproof.files import InstanceSource
 
 
 def replay(

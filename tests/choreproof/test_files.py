@@ -15,7 +15,7 @@ import pytest
 
 from choreproof import InputError, Instance
 from choreproof.files import documents, load_instance
-from choreproof.files.writing import check_writable, write_whole
+from choreproof.files.output import check_writable, write_whole
 
 DATA = Path(__file__).parents[2] / "examples" / "data"
 HALF = Fraction(1, 2)

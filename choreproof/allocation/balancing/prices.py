@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 from choreproof.core.instance import Instance
 from choreproof.core.numbers import INF, Exact, Matrix
-from choreproof.files.bids import Bids, keenness
+from choreproof.files.bids.costs import Bids, keenness
 
 Owners = list[int]  # of each item
 Score = tuple[int, int, int]  # the largest load, the total price, and the sum of the loads' squares; less is better

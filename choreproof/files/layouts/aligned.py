@@ -10,8 +10,8 @@ from typing import NamedTuple
 from choreproof.core.errors import InputError
 from choreproof.files.documents import Document
 from choreproof.files.layouts.delimited import sample, uncommented
+from choreproof.files.layouts.tables import Table
 from choreproof.files.limits import MAX_PRINTOUT_BYTES
-from choreproof.files.tables import Table
 from choreproof.files.values import is_meant_as_cost, is_text
 
 _RULE = re.compile(r"[-=─━ ]*[-=─━]{2}[-=─━ ]*|- +-[- ]*")

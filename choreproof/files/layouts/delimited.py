@@ -7,10 +7,10 @@ from collections.abc import Iterator
 from itertools import islice, takewhile
 
 from choreproof.core.errors import InputError
-from choreproof.files.conflicts import names_a_conflict
+from choreproof.files.bids.conflicts import names_a_conflict
 from choreproof.files.documents import Document
+from choreproof.files.layouts.tables import TITLE_ROWS, Table
 from choreproof.files.limits import MAX_ITEMS
-from choreproof.files.tables import TITLE_ROWS, Table
 from choreproof.files.values import counts_off, is_meant_as_cost, is_text, shown
 
 _DELIMITERS = "\t;,|"  # a tie goes to the earlier, since commas may be decimal marks

@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 from choreproof.core.errors import InputError
-from choreproof.files.tables import Table
+from choreproof.files.layouts.tables import Table
 from choreproof.files.values import Note, counts_off, is_list, is_text, shown
 
 

@@ -6,7 +6,7 @@ from itertools import groupby, islice
 
 from choreproof.files.documents import Document
 from choreproof.files.layouts.latex_cells import plain_cell
-from choreproof.files.tables import Table
+from choreproof.files.layouts.tables import Table
 
 _BAR = re.compile(r"(?<!\\)[|│┃║┆]")
 _RULE = re.compile(r"(?=.*[|+\u2502-\u257f])(?=.*(?:--|==|:-|-:|\|-\||[─━═]))[-=:+| \t\u2500-\u257f]+|\|(?: ?- ?\|)+")

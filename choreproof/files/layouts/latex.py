@@ -8,8 +8,8 @@ from typing import NamedTuple
 from choreproof.core.errors import InputError
 from choreproof.files.documents import Document
 from choreproof.files.layouts.latex_cells import Tokens, command, plain_cell
+from choreproof.files.layouts.tables import Table
 from choreproof.files.limits import check_size
-from choreproof.files.tables import Table
 from choreproof.files.values import is_meant_as_cost, shown
 
 # For each environment, how many arguments come before its rows.

@@ -5,7 +5,7 @@ from functools import cached_property
 from typing import Any
 
 from choreproof.core.numbers import Number, to_json
-from choreproof.files.bids import Contact
+from choreproof.files.bids.costs import Contact
 from choreproof.properties import checkers
 from choreproof.reference.steps import Give, Modify, Move, Place
 from choreproof.reports.contents.results import InstanceContents

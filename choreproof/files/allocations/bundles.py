@@ -8,14 +8,14 @@ from typing import Any
 from choreproof.core.errors import InputError
 from choreproof.core.file_paths import PathLike
 from choreproof.core.instance import Instance
-from choreproof.files.assignments import read_assignment
+from choreproof.files.allocations.assignments import read_assignment
+from choreproof.files.allocations.rosters import Roster
 from choreproof.files.documents import opened
-from choreproof.files.layouts.choosing import read_table
+from choreproof.files.layouts.detection import read_table
 from choreproof.files.layouts.frames import as_table
 from choreproof.files.layouts.literals import is_literal, read_literal
-from choreproof.files.loading import ArrayLike, Reading
 from choreproof.files.objects import check_direction, find_object, is_about_goods, names_in
-from choreproof.files.rosters import Roster
+from choreproof.files.sources import ArrayLike, Reading
 from choreproof.files.values import Note, is_list, shown
 
 AllocationSource = PathLike | Sequence[Iterable[int | str]] | Mapping[Any, Any] | ArrayLike

@@ -5,11 +5,11 @@ from functools import cache
 from operator import itemgetter
 
 from choreproof.core.errors import InputError
-from choreproof.files.bid_columns import find_bid_columns
-from choreproof.files.bids import CONFLICT, Bid, Bids, Contact, read_bid
-from choreproof.files.conflicts import ConflictMarks
+from choreproof.files.bids.columns import find_bid_columns
+from choreproof.files.bids.conflicts import ConflictMarks
+from choreproof.files.bids.costs import CONFLICT, Bid, Bids, Contact, read_bid
+from choreproof.files.layouts.tables import Table, TableRow
 from choreproof.files.limits import check_size
-from choreproof.files.tables import Table, TableRow
 from choreproof.files.values import Note, name_key, shown, some
 
 _ROLES = ("title", "email", "id", "name", "given", "family", "bid")

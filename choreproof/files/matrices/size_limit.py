@@ -1,8 +1,8 @@
 """Taking a matrix into memory, unless it is past the size limit."""
 
+from choreproof.files.layouts.tables import Table, TableRow
 from choreproof.files.limits import MAX_AGENTS, check_size
-from choreproof.files.sides import agent_likeness, heads_agents, heads_items
-from choreproof.files.tables import Table, TableRow
+from choreproof.files.matrices.sides import agent_likeness, heads_agents, heads_items
 from choreproof.files.values import counts_off, is_meant_as_cost
 
 _HELD_UNCOUNTED = 1_000_000  # cells; a larger table is measured before it is held

@@ -8,8 +8,8 @@ from itertools import islice
 from typing import NamedTuple
 
 from choreproof.core.errors import InputError
+from choreproof.files.layouts.numerals import Numerals
 from choreproof.files.limits import check_cells
-from choreproof.files.numerals import Numerals
 from choreproof.files.values import Note, heading_key, shown
 
 TITLE_ROWS = 20  # how far down a header may stand

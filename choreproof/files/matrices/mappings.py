@@ -6,12 +6,12 @@ from typing import Any
 from choreproof.core.errors import InputError
 from choreproof.core.instance import Instance
 from choreproof.core.numbers import Number
-from choreproof.files.bid_columns import PAPER_HEADINGS, PERSON_HEADINGS
+from choreproof.files.bids.columns import PAPER_HEADINGS, PERSON_HEADINGS
+from choreproof.files.layouts.tables import Table
 from choreproof.files.limits import check_size
+from choreproof.files.matrices.sides import is_surely_turned, leaning, restriction_leaning, transposed
+from choreproof.files.matrices.totals import without_totals
 from choreproof.files.objects import COST_KEYS, find_object
-from choreproof.files.sides import is_surely_turned, leaning, restriction_leaning, transposed
-from choreproof.files.tables import Table
-from choreproof.files.totals import without_totals
 from choreproof.files.values import CostReader, Note, counts_off, distinct_names, is_list, is_text, shown, some
 
 _HEADINGS = {

@@ -10,7 +10,7 @@ from typing import NamedTuple
 from choreproof.core.errors import InputError
 from choreproof.core.instance import Instance
 from choreproof.core.numbers import Exact
-from choreproof.files.conflicts import names_a_conflict
+from choreproof.files.bids.conflicts import names_a_conflict
 from choreproof.files.limits import MAX_CONFLICTS, check_size
 from choreproof.files.values import heading_key, name_key, narrow, shown, some
 

@@ -2,8 +2,8 @@
 
 import re
 
-from choreproof.files.sides import heads_agents, heads_items
-from choreproof.files.tables import TITLE_ROWS, TableRow
+from choreproof.files.layouts.tables import TITLE_ROWS, TableRow
+from choreproof.files.matrices.sides import heads_agents, heads_items
 from choreproof.files.values import Note, counts_off, is_meant_as_cost, is_text
 
 _LABELLED = re.compile(r"([^:=]*[^:=\s]) ?[:=] *[\[(]?([\d./]+|inf)")

@@ -4,10 +4,10 @@ import re
 from collections.abc import Sequence
 from itertools import dropwhile
 
-from choreproof.files.bids import is_bid_word
-from choreproof.files.conflicts import mentions_a_conflict
-from choreproof.files.sides import agent_likeness
-from choreproof.files.tables import Table, TableRow
+from choreproof.files.bids.conflicts import mentions_a_conflict
+from choreproof.files.bids.costs import is_bid_word
+from choreproof.files.layouts.tables import Table, TableRow
+from choreproof.files.matrices.sides import agent_likeness
 from choreproof.files.values import is_meant_as_cost, is_text, shown, some
 
 

@@ -8,7 +8,7 @@ from choreproof.files.layouts.aligned import is_aligned, read_aligned
 from choreproof.files.layouts.delimited import find_delimiter, read_delimited
 from choreproof.files.layouts.grids import is_grid, read_grid
 from choreproof.files.layouts.latex import is_latex, read_latex
-from choreproof.files.tables import Table
+from choreproof.files.layouts.tables import Table
 
 # An abstract in an export may hold a table of its own.
 _CSV_START = re.compile(r'\s*+(?!# )[^\n\\%|&]*[\w"][,;\t][\w"]')

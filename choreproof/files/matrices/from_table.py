@@ -3,13 +3,13 @@
 from choreproof.core.errors import InputError
 from choreproof.core.instance import Instance
 from choreproof.core.numbers import Number
-from choreproof.files.headers import note_doubts, starts_with_header, starts_with_names
-from choreproof.files.holding import held_rows
+from choreproof.files.layouts.tables import Table, TableRow
 from choreproof.files.limits import check_size
-from choreproof.files.sides import heads_agents, heads_items, oriented
-from choreproof.files.tables import Table, TableRow
-from choreproof.files.tidying import tidied, without_title
-from choreproof.files.totals import without_totals
+from choreproof.files.matrices.headers import note_doubts, starts_with_header, starts_with_names
+from choreproof.files.matrices.margins import tidied, without_title
+from choreproof.files.matrices.sides import heads_agents, heads_items, oriented
+from choreproof.files.matrices.size_limit import held_rows
+from choreproof.files.matrices.totals import without_totals
 from choreproof.files.values import (
     CUT_SHORT,
     ELLIPSES,

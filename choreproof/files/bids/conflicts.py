@@ -3,7 +3,7 @@
 import re
 from collections.abc import Collection, Sequence
 
-from choreproof.files.tables import TableRow
+from choreproof.files.layouts.tables import TableRow
 from choreproof.files.values import Note, heading_key, shown
 
 _WORD = r"(?:con?flict|conflit|konflikt|befangen|recus)[a-zé]*|(?<![a-z])c\.?o\.?i\.?s?(?![a-z])"

@@ -8,11 +8,11 @@ from collections.abc import Iterable, Sequence
 from choreproof.core.errors import InputError
 from choreproof.core.instance import Instance
 from choreproof.core.numbers import Allocation, to_json
-from choreproof.files.bid_columns import PAPER_HEADINGS, PERSON_HEADINGS
-from choreproof.files.bids import Contact
+from choreproof.files.allocations.rosters import Roster
+from choreproof.files.bids.columns import PAPER_HEADINGS, PERSON_HEADINGS
+from choreproof.files.bids.costs import Contact
+from choreproof.files.layouts.tables import Table, TableRow
 from choreproof.files.objects import check_direction
-from choreproof.files.rosters import Roster
-from choreproof.files.tables import Table, TableRow
 from choreproof.files.values import heading_key, name_key, shown
 
 # What a spreadsheet would run. An apostrophe is guarded too, so that the guard can be taken off again.

@@ -3,8 +3,8 @@
 from collections.abc import Sequence
 from itertools import pairwise
 
-from choreproof.files.sides import agent_likeness, heads_agents, heads_items
-from choreproof.files.tables import TITLE_ROWS, Table, TableRow
+from choreproof.files.layouts.tables import TITLE_ROWS, Table, TableRow
+from choreproof.files.matrices.sides import agent_likeness, heads_agents, heads_items
 from choreproof.files.values import counts_off, heading_key, is_meant_as_cost, is_text, shown
 
 

@@ -3,7 +3,7 @@
 import re
 
 from choreproof.core.errors import InputError
-from choreproof.files.bids import CONFLICT, Bid, Bids, read_bid
+from choreproof.files.bids.costs import CONFLICT, Bid, Bids, read_bid
 from choreproof.files.documents import Document
 from choreproof.files.limits import check_size
 from choreproof.files.values import distinct_names, heading_key, shown

@@ -8,7 +8,7 @@ from fractions import Fraction
 from choreproof.core.errors import InputError
 from choreproof.core.instance import Instance
 from choreproof.core.numbers import INF, Number, total
-from choreproof.files.conflicts import mentions_a_conflict
+from choreproof.files.bids.conflicts import mentions_a_conflict
 from choreproof.files.values import Note, heading_key, shown
 
 _SUM = re.compile(

@@ -11,20 +11,20 @@ from choreproof.core.errors import InputError
 from choreproof.core.file_paths import PathLike
 from choreproof.core.instance import Instance
 from choreproof.core.numbers import INF, Matrix
-from choreproof.files.bid_columns import why_no_bids
-from choreproof.files.bid_tables import read_bid_table
-from choreproof.files.bids import Bids, Contact, Free, as_instance
+from choreproof.files.bids.columns import why_no_bids
+from choreproof.files.bids.costs import Bids, Contact, Free, as_instance
+from choreproof.files.bids.from_table import read_bid_table
+from choreproof.files.bids.item_costs import ItemCosts, read_item_costs
+from choreproof.files.bids.preflib import is_preflib, read_preflib
 from choreproof.files.documents import Document, opened
-from choreproof.files.item_costs import ItemCosts, read_item_costs
-from choreproof.files.layouts.choosing import read_table
+from choreproof.files.layouts.detection import read_table
 from choreproof.files.layouts.frames import as_table, columns_as_table
 from choreproof.files.layouts.latex import is_latex_for_goods
 from choreproof.files.layouts.literals import is_literal, read_literal
-from choreproof.files.mappings import is_nested_mapping, read_cost_list, read_mapping
-from choreproof.files.matrices import read_matrix
+from choreproof.files.layouts.tables import Table
+from choreproof.files.matrices.from_table import read_matrix
+from choreproof.files.matrices.mappings import is_nested_mapping, read_cost_list, read_mapping
 from choreproof.files.objects import check_direction, is_about_goods, read_object
-from choreproof.files.preflib import is_preflib, read_preflib
-from choreproof.files.tables import Table
 from choreproof.files.values import Note
 
 

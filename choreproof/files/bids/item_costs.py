@@ -8,12 +8,12 @@ from typing import Any
 from choreproof.core.errors import InputError
 from choreproof.core.file_paths import PathLike
 from choreproof.core.numbers import Exact
-from choreproof.files.bid_columns import PAPER_HEADINGS
+from choreproof.files.bids.columns import PAPER_HEADINGS
 from choreproof.files.documents import opened
-from choreproof.files.layouts.choosing import read_table
+from choreproof.files.layouts.detection import read_table
 from choreproof.files.layouts.literals import is_literal, read_literal
+from choreproof.files.layouts.tables import TITLE_ROWS, Table
 from choreproof.files.limits import MAX_ITEMS, check_size
-from choreproof.files.tables import TITLE_ROWS, Table
 from choreproof.files.values import CostReader, distinct_names, is_meant_as_cost, shown
 
 ItemCosts = PathLike | Mapping[Any, Any]

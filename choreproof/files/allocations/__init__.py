@@ -1,0 +1,3 @@
+"""Allocations that were made elsewhere, and the tables in which ours are written."""
+
+__all__: list[str] = []

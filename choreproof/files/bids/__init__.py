@@ -1,0 +1,3 @@
+"""Reviewers' bids on papers, and the costs and conflicts of interest that follow from them."""
+
+__all__: list[str] = []
