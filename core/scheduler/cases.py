@@ -14,7 +14,7 @@ Case = TypeVar("Case")
 Outcome = TypeVar("Outcome")
 
 _LOOKAHEAD = 1000  # cases that may be under way or waiting for an earlier one; this keeps memory flat
-_PATIENCE = 0.05
+_POLL_SECONDS = 0.05
 
 
 class Ledger(Protocol):
@@ -24,14 +24,21 @@ class Ledger(Protocol):
 
 
 def run_cases(
-    work: Callable[[Case], Outcome], cases: Iterable[Case], run: Run, ledger: Ledger | None = None
+    work: Callable[[Case], Outcome],
+    cases: Iterable[Case],
+    run: Run,
+    ledger: Ledger | None = None,
+    tick: Callable[[], None] | None = None,
 ) -> Generator[tuple[Case, Outcome], None, None]:
-    """Yield each case with its outcome. Raises `Undecided` at the first that has none. Close it to stop early."""
-    yield from _in_order(_pool(work, run), cases, run, ledger)
+    """Yield each case with its outcome. Raises `Undecided` at the first that has none. Close it to stop early.
+
+    `tick` is called many times a second, even while no case ends.
+    """
+    yield from _in_order(open_pool(work, run), cases, run, ledger, tick)
 
 
 def _in_order(
-    pool: Pool, cases: Iterable[Case], run: Run, ledger: Ledger | None = None
+    pool: Pool, cases: Iterable[Case], run: Run, ledger: Ledger | None = None, tick: Callable[[], None] | None = None
 ) -> Generator[tuple[Case, Any], None, None]:
     pending = enumerate(cases)
     started: dict[int, Case] = {}
@@ -62,7 +69,9 @@ def _in_order(
                 return
             if reason := run.reason_to_stop():
                 raise Undecided(reason)
-            for ticket, outcome in pool.collect(_PATIENCE) if started else ():
+            if tick:
+                tick()
+            for ticket, outcome in pool.collect(_POLL_SECONDS) if started else ():
                 if isinstance(outcome, Lost) and outcome.worth_retrying and ticket not in retried:
                     retried.add(ticket)
                     pool.submit(ticket, started[ticket])
@@ -104,7 +113,7 @@ def run_each_afresh(jobs: Iterable[tuple[Callable[[], Outcome], int]], run: Run)
     return [outcome for _, outcome in _in_order(FreshPool(run.jobs), jobs, run)]
 
 
-def _pool(work: Callable[[Any], Any], run: Run) -> Pool:
+def open_pool(work: Callable[[Any], Any], run: Run) -> Pool:
     if run.cluster:
         from choreproof.core.scheduler.cluster import ClusterPool
 

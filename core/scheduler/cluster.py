@@ -27,9 +27,9 @@ class ClusterPool:
         self._done: queue.SimpleQueue[int] = queue.SimpleQueue()
         # A lost scheduler becomes the verdict's reason; Dask would add pages of tracebacks.
         logging.getLogger("distributed").setLevel(logging.CRITICAL + 1)
-        patience = _CONNECT_SECONDS if deadline is None else min(_CONNECT_SECONDS, max(1, deadline - time.monotonic()))
+        timeout = _CONNECT_SECONDS if deadline is None else min(_CONNECT_SECONDS, max(1, deadline - time.monotonic()))
         try:
-            self._client = Client(address, timeout=patience, set_as_default=False)
+            self._client = Client(address, timeout=timeout, set_as_default=False)
             self._room: int = max(16, 3 * sum(self._client.nthreads().values()))
         except (OSError, ValueError) as error:
             raise InputError(f"cannot reach a Dask scheduler at {address}: {error}") from None
@@ -49,9 +49,9 @@ class ClusterPool:
             self._futures[ticket] = future
             future.add_done_callback(lambda _: self._done.put(ticket))
 
-    def collect(self, patience: float) -> list[tuple[int, Any]]:
+    def collect(self, timeout: float) -> list[tuple[int, Any]]:
         try:
-            ticket = self._done.get(timeout=patience)
+            ticket = self._done.get(timeout=timeout)
         except queue.Empty:
             return []
         if (future := self._futures.pop(ticket)) is None:

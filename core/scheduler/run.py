@@ -1,27 +1,39 @@
 """How a search is run, as opposed to what it asks."""
 
 import os
+import sys
 import threading
 import time
 from collections.abc import Callable
+from contextlib import suppress
 from contextvars import ContextVar
 from dataclasses import dataclass, field
 from pathlib import Path
+
+TIME_LIMIT = "the time limit was reached"
 
 
 def all_cores() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
+def print_warning(message: str) -> None:
+    if sys.stderr:
+        with suppress(OSError, ValueError):  # a closed stream must not end the search
+            print(f"Warning: {message}", file=sys.stderr, flush=True)
+
+
 @dataclass(frozen=True)
 class Watcher:
-    """The command line's hold on a search: it shows progress, and turns Ctrl-C into a stop that is reported."""
+    """Callbacks by which a search tells the user how it is going, and the flag by which Ctrl-C stops it."""
 
     progress: Callable[[str, int, int | None], None] = lambda label, done, total: None
     interrupted: threading.Event = field(default_factory=threading.Event)
+    time_left: Callable[[str, float], None] = lambda label, seconds: None
+    warn: Callable[[str], None] = print_warning
 
     def __reduce__(self) -> tuple[type["Watcher"], tuple[()]]:
-        """It stays with the terminal."""
+        """A copy in a worker reports to nobody."""
         return Watcher, ()
 
 
@@ -42,5 +54,10 @@ class Run:
         if self.watcher.interrupted.is_set():
             return "interrupted"
         if self.deadline is not None and time.monotonic() >= self.deadline:
-            return "the time limit was reached"
+            return TIME_LIMIT
         return None
+
+    def was_stopped(self, reason: str | None) -> bool:
+        """Whether a result's reason is that this run stopped. A forecast may follow the words of `reason_to_stop`."""
+        stop = self.reason_to_stop()
+        return reason is not None and stop is not None and reason.startswith(stop)

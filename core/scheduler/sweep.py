@@ -5,14 +5,15 @@ from contextlib import closing, nullcontext
 from dataclasses import replace
 from functools import partial
 from itertools import islice
-from typing import Any, Generic, NamedTuple, Protocol, TypeVar, cast
+from typing import Any, Generic, NamedTuple, Protocol, TypeVar, cast, runtime_checkable
 
 from choreproof.core.errors import Undecided
 from choreproof.core.results import Counterexample, Result, Scope, Verdict
 from choreproof.core.scheduler.cases import run_cases
 from choreproof.core.scheduler.fingerprints import SourceWatch
+from choreproof.core.scheduler.forecasts import SECONDS_EACH, Forecast, Forecaster
 from choreproof.core.scheduler.records import Searched, open_record
-from choreproof.core.scheduler.run import Run
+from choreproof.core.scheduler.run import TIME_LIMIT, Run
 
 Goal = TypeVar("Goal", contravariant=True)
 Finding = TypeVar("Finding", covariant=True)
@@ -52,6 +53,14 @@ class Search(Protocol[Goal, Finding]):
         """Runs in a worker. Anything but a finding means that the case was searched to the end; doubt must raise."""
 
 
+@runtime_checkable
+class Forecasting(Protocol):
+    """What a `Search` may add, so that the user learns how long it will take."""
+
+    def forecast(self, size: Size, goal: Any, seconds: float) -> Forecast | None:
+        """Runs in a worker, for about `seconds` of CPU time. After None or an error, no more are asked for."""
+
+
 class Position(NamedTuple):
     size: Size
     case: int
@@ -64,16 +73,28 @@ class Sweep(Generic[Goal, Finding]):
         self._search, self._sizes, self._run = search, sizes, run
         self._position: Position | None = None
         self._assumptions: dict[str, None] = {}
+        self._forecaster = Forecaster(sizes, run)
 
     def next_finding(self, goal: Goal) -> Finding | None:
         """The first finding in the order of the cases, or None at the end. Raises `Undecided` short of that."""
-        run, label, total = self._run, None, None
+        try:
+            with closing(self._forecaster):
+                return self._next_finding(goal)
+        except Undecided as doubt:
+            if str(doubt) == TIME_LIMIT and (outlook := self._forecaster.outlook()):
+                raise Undecided(f"{TIME_LIMIT}; {outlook}") from None
+            raise
+
+    def _next_finding(self, goal: Goal) -> Finding | None:
+        run, label, total, tick = self._run, None, None, None
+        if isinstance(self._search, Forecasting) and not run.cluster:  # a cluster's speed is unknown
+            tick = partial(self._forecaster.tick, partial(_forecast, self._search, goal))
         work = partial(_decide, self._search, goal, SourceWatch(run.export) if run.resume else None)
         with (
             open_record(run.resume, f"{self._search.identity} {goal!r} {run.export}")
             if run.resume
             else nullcontext() as record,
-            closing(run_cases(work, self._cases(self._position), run, record)) as outcomes,
+            closing(run_cases(work, self._cases(self._position), run, record, tick)) as outcomes,
         ):
             for (position, _), (finding, assumption, _) in outcomes:
                 if assumption:
@@ -87,6 +108,7 @@ class Sweep(Generic[Goal, Finding]):
                 if label != (label := "{} × {}".format(*position.size)):
                     total = self._search.count(position.size)
                 run.watcher.progress(label, position.case + 1, total)
+                self._forecaster.advance(position.size, position.case + 1, total)
         return None
 
     def qualified(self, scope: Scope) -> Scope:
@@ -116,6 +138,10 @@ class Sweep(Generic[Goal, Finding]):
                 yield Position(size, number), case
             if number is None and not skipped:
                 raise Undecided("an error in choreproof: no cases were made for {} × {}".format(*size))
+
+
+def _forecast(search: Forecasting, goal: Any, size: Size) -> Forecast | None:
+    return search.forecast(size, goal, SECONDS_EACH)
 
 
 def _decide(search: Search[Any, Any], goal: Any, watch: SourceWatch | None, entry: tuple[Position, Any]) -> Searched:

@@ -23,7 +23,7 @@ class Pool(Protocol):
 
     def submit(self, ticket: int, case: Any) -> None: ...
 
-    def collect(self, patience: float) -> list[tuple[int, Any]]:
+    def collect(self, timeout: float) -> list[tuple[int, Any]]:
         """Tickets with their outcomes: what the work returned, `Lost`, or an `InputError`."""
 
     def close(self) -> None: ...
@@ -77,10 +77,10 @@ class _Workers:
     def has_room(self) -> bool:
         return len(self._busy) < self._jobs
 
-    def collect(self, patience: float) -> list[tuple[int, Any]]:
+    def collect(self, timeout: float) -> list[tuple[int, Any]]:
         for worker in self._busy.values():
             worker.flush()
-        ready = wait([worker.process.answers for worker in self._busy.values()], patience)
+        ready = wait([worker.process.answers for worker in self._busy.values()], timeout)
         outcomes = []
         for ticket, worker in list(self._busy.items()):
             if worker.process.answers in ready:
@@ -120,8 +120,8 @@ class LocalPool(_Workers):
         if is_running or self._method == FORK:
             worker.flush()
 
-    def collect(self, patience: float) -> list[tuple[int, Any]]:
-        outcomes = super().collect(patience)
+    def collect(self, timeout: float) -> list[tuple[int, Any]]:
+        outcomes = super().collect(timeout)
         for place, (ticket, outcome) in enumerate(outcomes):
             if isinstance(outcome, Lost) and outcome.undelivered and self._method != SPAWN:
                 self._method = FORK

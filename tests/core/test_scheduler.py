@@ -167,8 +167,8 @@ def test_ctrl_c_reports_what_was_finished(project):
 def test_a_solver_that_gives_up_at_ctrl_c_does_not_hide_the_reason(monkeypatch):
     run, collect = Run(jobs=1), LocalPool.collect
 
-    def interrupted_meanwhile(pool, patience):
-        if outcomes := list(collect(pool, patience)):
+    def interrupted_meanwhile(pool, timeout):
+        if outcomes := list(collect(pool, timeout)):
             run.watcher.interrupted.set()
         return outcomes
 
