@@ -3,7 +3,7 @@
 Every engine reads these. A test holds them to the checkers in `properties`.
 """
 
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from functools import partial
 from itertools import islice, product
 from typing import NamedTuple
@@ -13,30 +13,49 @@ from choreproof.properties.claims import Claim
 from choreproof.smt.linear import Forms, Inequality, Linear, Space, Way
 
 
-class Table(NamedTuple):
-    """An allocation as the claims see it. A model, whose allocation is unknown, fills it with variables."""
+class Table:
+    """An allocation of items whose costs are linear forms, as the claims see it.
 
-    space: Space
-    costs: Forms
-    own: Sequence[Linear]  # c_i(X_i)
-    others: Callable[[int], Sequence[Linear]]  # i -> each finite c_i(X_j) with j ≠ i
-    some_item: Callable[[int], Sequence[Linear]]  # i -> costs of her items, for "there is an item"
-    every_item: Callable[[int], Sequence[Linear]]  # i -> the same, for "every item"
-    allocation: Allocation = ()  # a model has none, and so serves neither goods nor a user's own claim
-    within: Sequence[Inequality] = ()  # a user's own claim is run only on costs that meet these
+    An engine that knows less than the whole allocation overrides what it can supply, and must refuse the rest.
+    """
+
+    def __init__(self, space: Space, costs: Forms, allocation: Allocation, within: Sequence[Inequality] = ()) -> None:
+        """The allocation must give nobody an item that is infinite to her."""
+        self.space, self.costs, self._allocation = space, costs, allocation
+        self.within = within  # a user's own claim is run only on costs that meet these
+        self._held = [_finite([row[e] for e in bundle]) for row, bundle in zip(costs, allocation)]
+        self.own = list(map(space.sum, self._held))  # c_i(X_i)
 
     @classmethod
     def of(cls, space: Space, costs: Forms, allocation: Allocation, within: Sequence[Inequality] = ()) -> "Table":
-        """The allocation must give nobody an item that is infinite to her."""
-        held = [_finite([row[e] for e in bundle]) for row, bundle in zip(costs, allocation)].__getitem__
+        return cls(space, costs, allocation, within)
 
-        def others(i: int) -> list[Linear]:
-            row = costs[i]
-            bundles = ([row[e] for e in bundle] for j, bundle in enumerate(allocation) if j != i)
-            return [space.sum(bundle) for bundle in bundles if None not in bundle]  # type: ignore[arg-type]
+    @property
+    def allocation(self) -> Allocation:
+        return self._allocation
 
-        own = [space.sum(held(i)) for i in range(len(costs))]
-        return cls(space, costs, own, others, held, held, allocation, within)
+    def items(self, agent: int, holder: int) -> list[Linear] | None:
+        """What each item of the holder costs the agent. None if one of them is infinite to her."""
+        row = self.costs[agent]
+        costs = [row[e] for e in self.allocation[holder]]
+        return None if None in costs else costs  # type: ignore[return-value]
+
+    def cost(self, agent: int, holder: int) -> Linear | None:
+        """What the holder's bundle costs the agent. None if that is infinite."""
+        items = self.items(agent, holder)
+        return None if items is None else self.space.sum(items)
+
+    def others(self, agent: int) -> list[Linear]:
+        """What each other bundle costs the agent, where that is finite."""
+        return _finite([self.cost(agent, j) for j in range(len(self.costs)) if j != agent])
+
+    def some_item(self, agent: int) -> Sequence[Linear]:
+        """The costs of her items, for a claim that fails if dropping one of them is not enough."""
+        return self._held[agent]
+
+    def every_item(self, agent: int) -> Sequence[Linear]:
+        """The costs of her items, for a claim that fails if dropping none of them is enough."""
+        return self._held[agent]
 
     def claimants(self, goods: bool) -> list[tuple[int, Linear]]:
         """Those who may be wronged, and what they hold. Of chores, one who always pays 0 never is."""
@@ -76,7 +95,6 @@ def violations(claim: Claim, table: Table) -> Iterator[Way]:
 
     A user's own claim is run to find them, so ask in a worker, and expect `Undecided` or `InputError`.
     """
-    assert table.allocation or not (claim.goods or claim.predicate), "this claim needs the allocation"
     if claim.predicate:
         from choreproof.smt.code.walk.predicates import ways_where  # which loads the whole code engine
 
@@ -86,7 +104,7 @@ def violations(claim: Claim, table: Table) -> Iterator[Way]:
 
 def comparisons(table: Table, claim: Claim) -> Iterator[Comparison]:
     """Those of a claim of envy, equity or proportion, before its factor."""
-    held = table.every_item if claim.spares == "some" else table.some_item
+    held = table.every_item if claim.spares == "some" else table.some_item if claim.spares else lambda i: ()
     n, space = len(table.costs), table.space
     for i, own in table.claimants(claim.goods):
         if claim.compares == "proportion":

@@ -1,4 +1,6 @@
-from choreproof import exists, fuzz, prove
+import pytest
+
+from choreproof import InputError, exists, fuzz, prove
 from choreproof.core.results import Witness
 from choreproof.properties import checkers
 from choreproof.smt import violations
@@ -24,3 +26,26 @@ def test_a_new_claim_needs_only_a_checker_and_its_violations(monkeypatch):
     ]
     assert {report.verdict for report in refuted} == {"refuted"}
     assert exists([[1, 2, 4], [9, 9, 3]], "equal").allocation == ((0, 1), (2,))
+
+
+@pytest.mark.parametrize(
+    "read",
+    [
+        lambda table: table.allocation,
+        lambda table: [table.items(0, 0)],
+        lambda table: [table.some_item(0)],
+        lambda table: [table.every_item(0)],
+    ],
+)
+def test_the_model_refuses_a_claim_that_looks_inside_a_bundle(monkeypatch, read):
+    def check_single(costs, allocation, factor, deadline, goods):
+        return Witness("single", "Agent 1 has two items.") if len(allocation[0]) > 1 else None
+
+    def crowded(table, claim):
+        return (Way([]) for bundle in read(table)[:1] if len(bundle) > 1)
+
+    monkeypatch.setitem(checkers.KINDS, "single", checkers.Kind(check_single, "none"))
+    monkeypatch.setitem(violations._WAYS, "single", crowded)
+    assert prove("efx-lpt", "single", n=2, m=3).verdict == "refuted"
+    with pytest.raises(InputError, match="cannot state the claim single, which looks at the items"):
+        prove("efx-lpt", "single", n=2, m=3, engine="model")

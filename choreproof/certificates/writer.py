@@ -21,7 +21,7 @@ from choreproof.core.numbers import Allocation
 from choreproof.core.results import Result, Verdict
 from choreproof.core.scheduler.cases import run_alone, run_cases
 from choreproof.core.scheduler.run import Run
-from choreproof.files.writing import check_writable, whole_file
+from choreproof.files.output import check_writable, whole_file
 from choreproof.properties.claims import Claim
 from choreproof.properties.domain import Domain
 from choreproof.smt.certifying.steps import line

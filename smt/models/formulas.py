@@ -15,6 +15,7 @@ from typing import NamedTuple
 
 from choreproof.properties.claims import Claim
 from choreproof.smt.linear import Inequality, Linear, Space
+from choreproof.smt.models.model_table import ModelTable
 from choreproof.smt.models.shapes import Shape
 from choreproof.smt.smtlib import Query, all_of, any_of, assert_all, declare
 from choreproof.smt.violations import Table, partition_loads
@@ -45,15 +46,7 @@ class Runs:
         self.switches = [f"{kind}_{i}_{j}" for kind in ("pick", "gets") for i in self.agents for j in self.agents]
 
     def table(self, claim: Claim) -> Table:
-        form, some = self._forms, "dear" if claim.spares == "nonzero" else "some"
-        return Table(
-            self.space,
-            [[form[cost] for cost in row] for row in self.costs],
-            [form[f"v_{i}_{i}"] for i in self.agents],
-            lambda i: [form[f"v_{i}_{k}"] for k in self.agents if k != i],
-            lambda i: [form[f"{some}_{i}"]],
-            lambda i: [form[f"top_{i}"]],
-        )
+        return ModelTable(claim, self.space, self.costs, self._forms)
 
     def query(self, name: str, question: str) -> Query:
         """The runs in which `question` holds."""

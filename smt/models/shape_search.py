@@ -27,8 +27,22 @@ _MATCHES = "the formula matches the code, as the tests check"
 _LOOP = "Phase 1's loop ends, and keeps the partition optimal (Lemma 3.3, Lemma B.3)"
 
 
-def has_model(target: Target, costs: CostClass) -> bool:
-    return target.built_in in ALGORITHMS and costs is CLASSES["restricted"]
+def has_model(target: Target, costs: CostClass, claims: Sequence[Claim] = ()) -> bool:
+    """Whether the model engine serves this question."""
+    if target.built_in not in ALGORITHMS or costs is not CLASSES["restricted"]:
+        return False
+    try:
+        _check_claims(str(target.built_in), claims)
+    except InputError:
+        return False
+    return True
+
+
+def _check_claims(algorithm: str, claims: Sequence[Claim]) -> None:
+    """State each claim for one small shape, so that most refusals come before the search."""
+    runs = Runs(ALGORITHMS[algorithm], Shape((2, 1), (1, 0)))
+    for claim in claims:
+        any_way(violations(claim, runs.table(claim)))
 
 
 def prove_model(target: Target, claims: Sequence[Claim], domain: Domain, run: Run) -> list[Result]:
@@ -38,9 +52,8 @@ def prove_model(target: Target, claims: Sequence[Claim], domain: Domain, run: Ru
         )
     if domain.assume:
         raise InputError("the model engine cannot follow a precondition of your own: use the code engine")
-    if any(claim.predicate for claim in claims):
-        raise InputError("the model engine cannot follow a claim of your own: use the code engine")
     name = str(target.built_in)
+    _check_claims(name, claims)
     assumptions = (_MATCHES, _LOOP) if ALGORITHMS[name].optimal else (_MATCHES,)
     scope = domain.scope(ties="every tie-break and order of agents", assumptions=assumptions)
     return settle(ModelSearch(name, Solver.of(run)), claims, domain, run, ENGINE, scope)
