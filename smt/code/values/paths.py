@@ -117,14 +117,6 @@ class Path:
             self.decisions.append(self.luck.randrange(count) if self.luck else first)
         return self.decisions[depth] % count
 
-    def repeat(self, forks: Sequence[tuple[int, int, object]]) -> None:
-        """Go through forks of an earlier run, whose decisions this one has been given."""
-        if self.shard:
-            for count, _, question in forks:
-                self.branch(count, question)
-        else:
-            self.questions += forks
-
     def fork(self, form: Form) -> bool:
         """Decide `form > 0`."""
         if type(self.region) is PatternSet:

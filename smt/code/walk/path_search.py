@@ -25,7 +25,6 @@ from choreproof.smt.code.values import refusals
 from choreproof.smt.code.values.paths import Shard
 from choreproof.smt.code.walk.explore import Explorer, Leaf
 from choreproof.smt.code.walk.predicates import regions_where
-from choreproof.smt.code.walk.shared_phases import sharing_phases
 from choreproof.smt.families import Family
 
 # Sizes this small are searched in full, a pattern at a time, even when symmetry is assumed.
@@ -122,7 +121,7 @@ class PathSearch:
 
     def _explorer(self, in_order: Container[type] = ()) -> Explorer:
         self.target.takes_choose  # noqa: B018 - finding out may run the target, which no path should see
-        forking = partial(attempt, sharing_phases(self.target) if in_order else self.target, in_order=in_order)
+        forking = partial(attempt, self.target, in_order=in_order)
         return Explorer(self.follower, partial(attempt, self.target), forking=forking)
 
     def _is_symmetric(self, size: Size) -> bool:

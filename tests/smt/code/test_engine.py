@@ -19,7 +19,7 @@ from choreproof.properties.claims import Claim
 from choreproof.properties.classes import CLASSES
 from choreproof.properties.concrete.replay import every_attempt
 from choreproof.properties.domain import Domain
-from choreproof.reference import efx_lpt
+from choreproof.reference import algorithms, efx_lpt, phases
 from choreproof.smt.code import prove as proving
 from choreproof.smt.code.walk import claim_search, path_search
 from choreproof.smt.code.walk.claim_search import ClaimSearch
@@ -72,6 +72,14 @@ def test_the_built_ins_are_proved(name):
     report = prove(name, n=3, m=3, edge_sizes=True)
     assert report.verdict == "proved"
     assert any("symmetry" in assumption for assumption in report.results[0].scope.assumptions)
+
+
+def test_a_phase_of_a_built_in_may_use_up_what_the_phase_before_it_returned(monkeypatch):
+    monkeypatch.setattr(algorithms, "phase2", lambda *given: [phases.phase2(*given)])
+    monkeypatch.setattr(algorithms, "phase3", lambda states, choose: phases.phase3(states.pop(), choose))
+    domain = Domain(CLASSES["restricted"], 3, 3)
+    [result] = proving.prove_code(Target("efx-lpt"), [Claim("efx")], domain, Run(jobs=1), symmetric=True)
+    assert (result.verdict, result.reason) == ("proved", None)
 
 
 def test_the_scheme_is_followed_until_it_rounds():
