@@ -30,14 +30,17 @@ def imports(path):
         elif isinstance(node, ast.ImportFrom):
             assert node.level == 0, f"{path} has a relative import"
             yield from (f"{node.module}.{alias.name}" for alias in node.names)
+        elif isinstance(node, ast.Call) and ast.unparse(node.func).endswith(("import_module", "__import__")):
+            name = ast.unparse(node.args[0]).removeprefix("f").strip("'")
+            if name.startswith("choreproof"):
+                yield name
 
 
 @pytest.mark.parametrize("layer", LAYERS)
 def test_imports_run_one_way(layer):
     used = {name for path in (ROOT / layer).rglob("*.py") for name in imports(path)}
-    assert {name.split(".")[1] for name in used if name.startswith("choreproof.")} <= {
-        *LAYERS[: LAYERS.index(layer) + 1]
-    }
+    ours = {".".join(name.split(".")[:2]) for name in used if name.split(".")[0] == "choreproof"}
+    assert ours <= {f"choreproof.{lower}" for lower in LAYERS[: LAYERS.index(layer) + 1]}
 
 
 def test_no_files_import_each_other_in_a_circle():

@@ -1,3 +1,3 @@
-"""Every search is split into independent cases, and they all run through here."""
+"""Running the independent cases of a search in worker processes, with time limits, saved progress and clusters."""
 
 __all__: list[str] = []

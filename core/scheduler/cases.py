@@ -1,4 +1,4 @@
-"""Running cases side by side, and answering in their order, so that the number of jobs changes nothing."""
+"""Running cases in parallel, and yielding outcomes in their order, so that the number of jobs changes nothing."""
 
 from collections.abc import Callable, Collection, Generator, Iterable
 from contextlib import closing
@@ -6,7 +6,8 @@ from dataclasses import replace
 from typing import Any, Protocol, TypeVar
 
 from choreproof.core.errors import InputError, Undecided
-from choreproof.core.scheduler.run import Run
+from choreproof.core.scheduler.preload import PRELOAD
+from choreproof.core.scheduler.run import POLL_SECONDS, Run
 from choreproof.core.scheduler.worker_loop import Lost
 from choreproof.core.scheduler.workers import FreshPool, LocalPool, Pool
 
@@ -14,10 +15,11 @@ Case = TypeVar("Case")
 Outcome = TypeVar("Outcome")
 
 _LOOKAHEAD = 1000  # cases that may be under way or waiting for an earlier one; this keeps memory flat
-_POLL_SECONDS = 0.05
 
 
-class Ledger(Protocol):
+class OutcomeStore(Protocol):
+    """Outcomes that were saved by an earlier run, so that their cases need not be run again."""
+
     def recall(self, case: Any) -> Any | None: ...
 
     def store(self, case: Any, outcome: Any) -> None: ...
@@ -27,18 +29,22 @@ def run_cases(
     work: Callable[[Case], Outcome],
     cases: Iterable[Case],
     run: Run,
-    ledger: Ledger | None = None,
+    saved: OutcomeStore | None = None,
     tick: Callable[[], None] | None = None,
 ) -> Generator[tuple[Case, Outcome], None, None]:
     """Yield each case with its outcome. Raises `Undecided` at the first that has none. Close it to stop early.
 
     `tick` is called many times a second, even while no case ends.
     """
-    yield from _in_order(open_pool(work, run), cases, run, ledger, tick)
+    yield from _in_order(open_pool(work, run), cases, run, saved, tick)
 
 
 def _in_order(
-    pool: Pool, cases: Iterable[Case], run: Run, ledger: Ledger | None = None, tick: Callable[[], None] | None = None
+    pool: Pool,
+    cases: Iterable[Case],
+    run: Run,
+    saved: OutcomeStore | None = None,
+    tick: Callable[[], None] | None = None,
 ) -> Generator[tuple[Case, Any], None, None]:
     pending = enumerate(cases)
     started: dict[int, Case] = {}
@@ -52,7 +58,7 @@ def _in_order(
                     exhausted = True
                     break
                 ticket, started[ticket] = entry
-                if ledger and (known := ledger.recall(started[ticket])) is not None:
+                if saved and (known := saved.recall(started[ticket])) is not None:
                     finished[ticket] = known
                 else:
                     pool.submit(ticket, started[ticket])
@@ -60,7 +66,7 @@ def _in_order(
                 outcome = finished.pop(turn)
                 if isinstance(outcome, InputError):
                     raise outcome
-                if isinstance(outcome, Lost):  # z3 hears Ctrl-C too, and then gives up for a reason of its own
+                if isinstance(outcome, Lost):  # z3 catches Ctrl-C too, and then reports a reason of its own
                     raise Undecided("interrupted" if run.watcher.interrupted.is_set() else outcome.reason)
                 yield started.pop(turn), outcome
                 retried.discard(turn)
@@ -71,14 +77,14 @@ def _in_order(
                 raise Undecided(reason)
             if tick:
                 tick()
-            for ticket, outcome in pool.collect(_POLL_SECONDS) if started else ():
+            for ticket, outcome in pool.collect(POLL_SECONDS) if started else ():
                 if isinstance(outcome, Lost) and outcome.worth_retrying and ticket not in retried:
                     retried.add(ticket)
                     pool.submit(ticket, started[ticket])
                     continue
                 finished[ticket] = outcome
-                if ledger:
-                    ledger.store(started[ticket], outcome)
+                if saved:
+                    saved.store(started[ticket], outcome)
 
 
 def run_each(
@@ -96,9 +102,14 @@ def run_each(
     return reached, None
 
 
-def run_alone(work: Callable[[], Outcome], run: Run) -> Outcome:
-    """Run one function in a local worker, under the time limit."""
-    [(_, outcome)] = run_cases(lambda _: work(), [None], replace(run, cluster=None))
+def run_alone(work: Callable[[], Outcome], run: Run, *, own_import: bool = False) -> Outcome:
+    """Run one function in a new local worker, in which the target has never been called, under the time limit.
+
+    With `own_import` it does not share the search's import of the target, and so sees what varies between imports.
+    """
+    pool = open_pool(lambda _: work(), replace(run, cluster=None), own_import=own_import)
+    outcome: Outcome
+    [(_, outcome)] = _in_order(pool, [None], run)
     return outcome
 
 
@@ -113,9 +124,11 @@ def run_each_afresh(jobs: Iterable[tuple[Callable[[], Outcome], int]], run: Run)
     return [outcome for _, outcome in _in_order(FreshPool(run.jobs), jobs, run)]
 
 
-def open_pool(work: Callable[[Any], Any], run: Run) -> Pool:
+def open_pool(work: Callable[[Any], Any], run: Run, *, own_import: bool = False) -> Pool:
     if run.cluster:
         from choreproof.core.scheduler.cluster import ClusterPool
 
         return ClusterPool(work, run.cluster, run.deadline)
-    return LocalPool(work, run.jobs)
+    # To resume, a worker must see which files the import reads.
+    preload = None if own_import or run.resume else PRELOAD.get()
+    return LocalPool(work, run.jobs, origin=preload if preload and preload.is_ready(run) else None)

@@ -12,7 +12,7 @@ from distributed import Client, get_worker
 
 from choreproof.core.errors import InputError
 from choreproof.core.scheduler.fingerprints import own_fingerprint
-from choreproof.core.scheduler.pickling import Unopened, parcel
+from choreproof.core.scheduler.pickling import PickledWork, parcel
 from choreproof.core.scheduler.worker_loop import Lost, Work
 from choreproof.core.scheduler.workers import SPAWN, LocalPool
 
@@ -71,7 +71,7 @@ class _Child(threading.local):
 
     work: bytes | None = None
     pool: LocalPool
-    reaper: threading.Timer
+    idle_timer: threading.Timer
 
 
 _child = _Child()
@@ -81,12 +81,12 @@ def _run(work: bytes, case: bytes, expected_fingerprint: str) -> Any:
     if own_fingerprint() != expected_fingerprint:
         return Lost("a cluster worker has another version of choreproof, z3 or Python")
     if _child.work is not None:
-        _child.reaper.cancel()
-        _child.reaper.join()
+        _child.idle_timer.cancel()
+        _child.idle_timer.join()
         if _child.work != work:
             _child.pool.close()
     if _child.work != work:
-        _child.work, _child.pool = work, LocalPool(Unopened(work), 1, SPAWN)
+        _child.work, _child.pool = work, LocalPool(PickledWork(work), 1, SPAWN)
     worker = get_worker()
     task = worker.state.tasks[worker.get_current_task()]
     try:
@@ -97,5 +97,5 @@ def _run(work: bytes, case: bytes, expected_fingerprint: str) -> Any:
                 return Lost("the case was cancelled", worth_retrying=True)
         return outcomes[0][1]
     finally:
-        _child.reaper = threading.Timer(_IDLE_SECONDS, _child.pool.close)
-        _child.reaper.start()
+        _child.idle_timer = threading.Timer(_IDLE_SECONDS, _child.pool.close)
+        _child.idle_timer.start()

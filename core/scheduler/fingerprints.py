@@ -5,23 +5,29 @@ import os
 import sys
 import sysconfig
 from functools import cache
-from importlib import import_module
+from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
 
-import choreproof
 from choreproof.core.errors import InputError
 from choreproof.core.scheduler.pickling import parcel
 from choreproof.core.targets import Target
 from choreproof.core.user_code import Predicate
 
+
+def _folder_of(package: str) -> Path:
+    """Found without importing it, since `core` must not depend on the packages above it."""
+    spec = find_spec(package)
+    assert spec, f"{package} is not installed"
+    return Path(str(spec.origin)).parent
+
+
 _STANDARD = sysconfig.get_paths()["stdlib"]
-_PACKAGES = [
-    Path(import_module(f"choreproof.{name}").__path__[0]) for name in ("reference", "core", "properties", "smt")
-]
-# Which of these are loaded varies with the command. The record still notices a change to one that was.
+_TOP = _folder_of("choreproof")
+_PACKAGES = [_folder_of(f"choreproof.{name}") for name in ("reference", "core", "properties", "smt")]
+# Left out of `fingerprint`, as which of them are loaded varies with the command. `SourceWatch` still reports them.
 _OURS_OR_INSTALLED = (
-    *(f"{folder}{os.sep}" for folder in (*_PACKAGES, choreproof.__path__[0])),
+    *(f"{folder}{os.sep}" for folder in (*_PACKAGES, _TOP)),
     *(sysconfig.get_paths()[key] for key in ("purelib", "platlib", "scripts")),
 )
 
@@ -42,10 +48,9 @@ def own_fingerprint() -> str:
     """choreproof's version and source, and the versions of Python and z3."""
     from importlib.metadata import version
 
-    sources = [file for package in _PACKAGES for file in sorted(package.rglob("*.py"))]
-    return digest(
-        repr([choreproof.__version__, version("z3-solver"), sys.version_info[:2], *map(file_digest, sources)])
-    )
+    version_file = _TOP / "__init__.py"
+    sources = [version_file, *(file for package in _PACKAGES for file in sorted(package.rglob("*.py")))]
+    return digest(repr([version("z3-solver"), sys.version_info[:2], *map(file_digest, sources)]))
 
 
 def fingerprint(code: Target | Predicate) -> str:
@@ -57,7 +62,9 @@ def fingerprint(code: Target | Predicate) -> str:
         if not isinstance(code.source, str):
             raise
         values = ""
-    imported = sorted(item for item in SourceWatch().news().items() if not item[0].startswith(_OURS_OR_INSTALLED))
+    imported = sorted(
+        item for item in SourceWatch().new_digests().items() if not item[0].startswith(_OURS_OR_INSTALLED)
+    )
     epsilon = code.epsilon if isinstance(code, Target) else None
     return digest(repr([code.name, epsilon, values, imported, sys.path]))
 
@@ -65,7 +72,7 @@ def fingerprint(code: Target | Predicate) -> str:
 class SourceWatch:
     """Reports each file that a worker has imported or read, once, so late imports and data files are seen too.
 
-    So too each query that it has exported: should one go missing, the cases are run again, and write it anew.
+    Exported queries are reported too, so that if one is deleted its case is run again and rewrites it.
     """
 
     def __init__(self, export: Path | None = None) -> None:
@@ -79,7 +86,7 @@ class SourceWatch:
             self._opened = set()
             sys.addaudithook(self._on_event)
 
-    def news(self) -> dict[str, str]:
+    def new_digests(self) -> dict[str, str]:
         files = set(self._opened or ())
         for name in sys.modules.keys() - self._modules:
             self._modules.add(name)

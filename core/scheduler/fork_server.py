@@ -1,6 +1,7 @@
-"""A process with no threads, which forks workers for one that has some, as under Jupyter or pytest-xdist.
+"""A fork server: a process without threads that forks workers on request, so that they inherit its imports.
 
-A spawned worker spends longer on its imports than on a small proof, and a proof needs several workers.
+One is shared by every search of a process that has threads and so cannot safely fork, as under Jupyter or
+pytest-xdist. `preload.py` starts another for each search, which holds the user's code.
 """
 
 import atexit
@@ -10,62 +11,82 @@ import os
 import subprocess
 import sys
 import threading
+from collections.abc import Callable
 from multiprocessing.connection import Connection, Pipe
 from multiprocessing.reduction import recv_handle, send_handle
 from typing import Any
 
-from choreproof.core.scheduler.forked_workers import Child
+from choreproof.core.scheduler.forked_workers import Child, Entry
 from choreproof.core.scheduler.spawned_workers import start_python
-from choreproof.core.scheduler.worker_loop import serve_packed
 
-_SAFE_TO_PRELOAD = ("cloudpickle", "numpy", "pytest")  # besides choreproof's own modules
+_FORK_SAFE_MODULES = ("cloudpickle", "numpy", "pytest")  # besides choreproof's own
 
 
-class _Server:
-    def __init__(self) -> None:
-        self._connection, theirs = Pipe()
-        with theirs:
-            self._process = start_python(__name__, stdin=theirs.fileno(), stdout=subprocess.DEVNULL)
+class ForkServer:
+    """The caller's end of the connection to a process that runs `serve_forks`."""
+
+    def __init__(self, connection: Any, kill: Callable[[], object]) -> None:
+        self._connection, self._kill = connection, kill
         self._owner = os.getpid()
         self._lock = threading.Lock()
-        atexit.register(self._close)
 
     def is_usable(self) -> bool:
-        return self._owner == os.getpid() and self._process.poll() is None
+        """A server speaks only when asked, so anything to read means that it has died."""
+        if self._owner != os.getpid():
+            return False
+        with self._lock:
+            return not (self._connection.closed or self._connection.poll())
 
     def ask(self, request: str, argument: Any, channel: Any = None) -> Any:
         with self._lock:
             try:
                 self._connection.send((request, argument))
                 if channel:
-                    send_handle(self._connection, channel.fileno(), self._process.pid)
+                    send_handle(self._connection, channel.fileno(), 0)  # only Windows needs a process id
                 return self._connection.recv()
             except BaseException:  # such as Ctrl-C, after which each answer would go to the next question
-                self._close()
+                self.close()
                 raise
 
-    def _close(self) -> None:
+    def close(self) -> None:
         self._connection.close()
         if self._owner == os.getpid():
-            self._process.kill()
-            self._process.wait()
+            self._kill()
 
 
-_server: _Server | None = None
+_shared: ForkServer | None = None
 _starting = threading.Lock()
 
 
-class Served:
-    """Raises `OSError` or `EOFError` if the server cannot fork."""
+def shared_server() -> ForkServer:
+    """A new interpreter, started on first use and again if it dies."""
+    global _shared
+    with _starting:
+        if _shared is None or not _shared.is_usable():
+            if _shared:
+                _shared.close()
+            ours, theirs = Pipe()
+            with theirs:
+                process = start_python(__name__, stdin=theirs.fileno(), stdout=subprocess.DEVNULL)
 
-    def __init__(self) -> None:
-        global _server
-        with _starting:
-            self._server = _server = _server if _server and _server.is_usable() else _Server()
-        modules = [name for name in list(sys.modules) if name.startswith("choreproof.") or name in _SAFE_TO_PRELOAD]
+            def kill() -> None:
+                process.kill()
+                process.wait()
+
+            _shared = ForkServer(ours, kill)
+            atexit.register(_shared.close)
+        return _shared
+
+
+class Served:
+    """A worker that a server has forked to run `entry`. Raises `OSError` or `EOFError` if the server cannot fork."""
+
+    def __init__(self, server: ForkServer, entry: Entry) -> None:
+        self._server = server
+        modules = [name for name in list(sys.modules) if name.startswith("choreproof.") or name in _FORK_SAFE_MODULES]
         self.answers, theirs = Pipe()
         with theirs:
-            self._pid = self._server.ask("start", [name for name in modules if "__main__" not in name], theirs)
+            self._pid = server.ask("start", (entry, [name for name in modules if "__main__" not in name]), theirs)
 
     def send(self, message: bytes) -> None:
         self.answers.send_bytes(message)
@@ -86,29 +107,42 @@ class Served:
 
 
 def main() -> None:
-    parent = Connection(os.dup(0))
+    serve_forks(Connection(os.dup(0)), list(sys.path))
+
+
+def serve_forks(caller: Any, import_path: list[str]) -> None:
+    """`import_path` is `sys.path` without the user's folders, where a `queue.py` would hide the standard one."""
     children: dict[int, Child] = {}
     try:
         while True:
-            request, argument = parent.recv()
+            request, argument = caller.recv()
             if request == "start":
-                child = _start(parent, argument)
+                entry, modules = argument
+                _import_all(modules, import_path)
+                child = _fork(caller, entry)
                 children[child.pid] = child
-                parent.send(child.pid)
+                caller.send(child.pid)
+            elif request == "kill":
+                caller.send(children.pop(argument).kill() if argument in children else 0)
             else:
-                parent.send(children.pop(argument).kill() if request == "kill" else children[argument].is_alive())
+                caller.send(children[argument].is_alive())
     finally:
         for child in children.values():
             child.kill()
 
 
-def _start(parent: Any, modules: list[str]) -> Child:
-    def serve() -> None:
-        parent.close()
-        serve_packed(channel.recv_bytes, channel.send_bytes)
+def _import_all(modules: list[str], import_path: list[str]) -> None:
+    usual, sys.path = sys.path, list(import_path)
+    for name in modules:
+        with contextlib.suppress(Exception):
+            importlib.import_module(name)
+    sys.path = usual
 
-    with Connection(recv_handle(parent)) as channel:
-        for name in modules:
-            with contextlib.suppress(Exception):
-                importlib.import_module(name)
-        return Child(serve)
+
+def _fork(caller: Any, entry: Entry) -> Child:
+    def run() -> None:
+        caller.close()
+        entry(channel)
+
+    with Connection(recv_handle(caller)) as channel:
+        return Child(run)

@@ -1,4 +1,4 @@
-"""Workers that are copies of this process. They start at once, and nothing needs to be packed for them.
+"""Workers that are copies of this process. They start at once, and nothing needs to be pickled for them.
 
 The calls that Windows lacks are marked for `mypy --platform win32`, which finds them anywhere else.
 """
@@ -11,8 +11,11 @@ import threading
 import warnings
 from collections.abc import Callable
 from multiprocessing.connection import Pipe
+from typing import Any
 
-from choreproof.core.scheduler.worker_loop import Work, detach, die_with_parent, kill_group, serve_inherited
+from choreproof.core.scheduler.worker_loop import detach, die_with_parent, kill_group
+
+Entry = Callable[[Any], object]  # what a new process runs, given its end of the connection to the caller
 
 
 def can_fork() -> bool:
@@ -25,7 +28,7 @@ def has_threads() -> bool:
     if threading.active_count() > 1:
         return True
     if _system_threads() > 1 and "numpy" in sys.modules:
-        # OpenBLAS stops its threads for a fork, so they are harmless. A trial shows whether there are others.
+        # OpenBLAS ends its threads before any fork, so they are harmless. After a trial fork, only others are left.
         with warnings.catch_warnings(action="ignore", category=DeprecationWarning):
             Child(lambda: None).kill()
     return _system_threads() > 1
@@ -79,10 +82,10 @@ class Child:
 
 
 class Forked(Child):
-    def __init__(self, work: Work) -> None:
+    def __init__(self, entry: Entry) -> None:
         self.answers, theirs = Pipe()
         with theirs:
-            super().__init__(lambda: serve_inherited(work, theirs.recv_bytes, theirs.send_bytes))
+            super().__init__(lambda: entry(theirs))
 
     def send(self, message: bytes) -> None:
         self.answers.send_bytes(message)

@@ -1,13 +1,17 @@
-"""Packing code for another process, and bringing its answers home. A fork needs neither, nor cloudpickle's import."""
+"""Pickling work for another process, and its answers. cloudpickle is imported late, as a plain fork needs none."""
 
+import importlib
 import io
 import pickle
+from collections.abc import Callable, Sequence
 from functools import cached_property
 from types import FunctionType, ModuleType
 from typing import Any
 
 from choreproof.core.errors import InputError
 from choreproof.core.scheduler.own_modules import is_importable, own_modules
+
+INHERITED: list[object] = []  # in a worker, its own copies of the objects that a `Packer` was told it has
 
 
 def parcel(function: object, title: str, *, comparable: bool = False) -> bytes:
@@ -22,26 +26,28 @@ class Packer:
     """Sends the user's own modules as they are in memory: a new import would miss whatever she has changed since.
 
     With `reimport`, only those go by value that a new interpreter could not import. With `comparable`, the same
-    code gives the same bytes in every run.
+    code gives the same bytes in every run. The objects in `inherited` are sent as their places in `INHERITED`.
     """
 
-    def __init__(self, *, reimport: bool = False, comparable: bool = False) -> None:
+    def __init__(self, *, reimport: bool = False, comparable: bool = False, inherited: Sequence[object] = ()) -> None:
         self._comparable = comparable
         self._modules = {name: own for name, own in own_modules().items() if not (reimport and is_importable(own))}
         self._examined: set[str] = set()
-        self._imported: dict[int, tuple[str, str]] = {}
+        self._references: dict[int, tuple[Callable[..., object], tuple[Any, ...]]] = {
+            id(part): (_inherited, (place,)) for place, part in enumerate(inherited)
+        }
         self._omitted: set[int] = set()
         self._sent: dict[int, object] = {}
 
     def pack(self, value: object) -> bytes:
-        return bytes(self._snapshot(value).written())
+        return bytes(self._snapshot(value).getvalue())
 
     def pack_work(self, work: object) -> bytes:
-        """The work, and then the callables in it, for `Unpacked`."""
+        """The work, and then a table of the objects in it that an answer should name rather than copy."""
         snapshot = self._snapshot(work)
-        self._sent = dict(snapshot.callables)
+        self._sent = dict(snapshot.originals)
         snapshot.add(self._sent)
-        return bytes(snapshot.written())
+        return bytes(snapshot.getvalue())
 
     def unpack_answer(self, answer: bytes) -> Any:
         """Unpickling a copy of a class that was sent would overwrite the methods of the user's original."""
@@ -49,7 +55,9 @@ class Packer:
 
         class Unpickler(pickle.Unpickler):
             def find_class(self, module: str, name: str) -> Any:
-                return sent.__getitem__ if (module, name) == (__name__, "_home") else super().find_class(module, name)
+                return (
+                    sent.__getitem__ if (module, name) == (__name__, "_original") else super().find_class(module, name)
+                )
 
         return Unpickler(io.BytesIO(answer)).load()
 
@@ -57,19 +65,19 @@ class Packer:
         from choreproof.core.scheduler.snapshots import Snapshot
 
         while True:
-            snapshot = Snapshot(self._modules, self._imported, self._omitted, comparable=self._comparable)
+            snapshot = Snapshot(self._modules, self._references, self._omitted, comparable=self._comparable)
             try:
                 snapshot.add(value)
                 return snapshot
             except Exception:
-                if not (unexamined := snapshot.shells.keys() - self._examined):
+                if not (unexamined := snapshot.empty_modules.keys() - self._examined):
                     raise
                 self._examined |= unexamined
                 for name in unexamined:
                     self._set_aside_unpicklable(self._modules[name])
 
     def _set_aside_unpicklable(self, module: ModuleType) -> None:
-        """Such as an open file. The worker imports its own if it can; if not, no function may name it."""
+        """A global such as an open file is taken from the worker's own import of the module, or else left out."""
         from choreproof.core.scheduler.snapshots import Snapshot
 
         can_import = is_importable(module)
@@ -78,10 +86,10 @@ class Packer:
             if name.startswith("__") or isinstance(value, ModuleType) or (can_import and is_code):
                 continue
             try:
-                Snapshot(self._modules, self._imported, self._omitted, follow_lookups=False).add(value)
+                Snapshot(self._modules, self._references, self._omitted, follow_lookups=False).add(value)
             except Exception:
                 if can_import:
-                    self._imported[id(value)] = module.__name__, name
+                    self._references[id(value)] = _global, (module.__name__, name)
                 else:
                     self._omitted.add(id(value))
 
@@ -92,8 +100,8 @@ class Unpacked:
     def __init__(self, packed: bytes) -> None:
         unpickler = pickle.Unpickler(io.BytesIO(packed))
         self.work = unpickler.load()
-        self._callables: dict[int, object] = unpickler.load()
-        self._keys = {id(part): key for key, part in self._callables.items()}
+        self._originals: dict[int, object] = unpickler.load()
+        self._keys = {id(part): key for key, part in self._originals.items()}
 
     def pack_answer(self, answer: object) -> bytes:
         import cloudpickle
@@ -102,14 +110,14 @@ class Unpacked:
 
         class Pickler(cloudpickle.Pickler):  # type: ignore[misc]
             def reducer_override(self, part: Any) -> Any:
-                return (_home, (keys[id(part)],)) if id(part) in keys else super().reducer_override(part)
+                return (_original, (keys[id(part)],)) if id(part) in keys else super().reducer_override(part)
 
         Pickler(file := io.BytesIO()).dump(answer)
         return file.getvalue()
 
 
-class Unopened:
-    """Work and its cases that stay packed on their way through a cluster's worker."""
+class PickledWork:
+    """Work and cases that pass through a Dask worker as bytes, and are unpickled only in its child process."""
 
     def __init__(self, packed: bytes) -> None:
         self._packed = packed
@@ -122,5 +130,13 @@ class Unopened:
         return self._work(pickle.loads(case))
 
 
-def _home(key: int) -> None:
-    """Stands in an answer for a callable that the parent sent."""
+def _original(key: int) -> None:
+    """A placeholder in an answer, which `Packer.unpack_answer` replaces with the object that was sent."""
+
+
+def _inherited(place: int) -> object:
+    return INHERITED[place]
+
+
+def _global(module: str, name: str) -> Any:
+    return getattr(importlib.import_module(module), name)

@@ -35,7 +35,7 @@ def main() -> NoReturn:
     if sys.platform == "win32":
         from choreproof.core.scheduler.windows import Job
 
-        Job(os.getpid())  # the parent's job holds a virtual environment's launcher, and may have missed this process
+        Job(os.getpid())  # in a virtual environment, the parent's job object may hold only the launcher
     messages: queue.SimpleQueue[bytes] = queue.SimpleQueue()
 
     def listen() -> None:

@@ -1,4 +1,4 @@
-"""Saved progress: which cases were searched and held nothing. Findings are never stored; they are found again."""
+"""Saved progress: which cases were searched without a finding. Findings are never stored; they are found again."""
 
 import sqlite3
 from collections.abc import Iterator
@@ -31,7 +31,7 @@ class Searched(NamedTuple):
 
 
 class Record:
-    """The progress of one search. It is a `Ledger`."""
+    """The progress of one search. It is an `OutcomeStore`."""
 
     def __init__(self, database: sqlite3.Connection, identity: str) -> None:
         self._database = database

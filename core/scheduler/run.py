@@ -1,4 +1,4 @@
-"""How a search is run, as opposed to what it asks."""
+"""The settings of a search that do not change its question: time limit, jobs, progress and the like."""
 
 import os
 import sys
@@ -10,6 +10,7 @@ from contextvars import ContextVar
 from dataclasses import dataclass, field
 from pathlib import Path
 
+POLL_SECONDS = 0.05  # how long a wait may last before `reason_to_stop` is asked again
 TIME_LIMIT = "the time limit was reached"
 
 

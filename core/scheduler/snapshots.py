@@ -6,7 +6,6 @@ target that we have broken would be refuted.
 """
 
 import dis
-import importlib
 import io
 import linecache
 import re
@@ -29,26 +28,27 @@ _registering = threading.RLock()
 
 
 class Snapshot(cloudpickle.Pickler):  # type: ignore[misc]
-    """Takes `modules` by value. The values in `imported` are fetched by module and name, and `omitted` are left out."""
+    """Pickles `modules` by value. Objects whose `id` is in `references` are fetched, and in `omitted` left out."""
 
     def __init__(
         self,
         modules: Mapping[str, ModuleType],
-        imported: Mapping[int, tuple[str, str]],
+        references: Mapping[int, tuple[Any, ...]],
         omitted: Collection[int],
         *,
         follow_lookups: bool = True,
         comparable: bool = False,
     ) -> None:
         super().__init__(file := io.BytesIO())
-        self.written = file.getvalue
+        self.getvalue = file.getvalue
         self.comparable = comparable
-        self.callables: dict[int, object] = {}
-        self.shells: dict[str, _Call] = {}  # for each module that was met, the empty one that its copy starts as
-        self._modules, self._imported, self._omitted, self._follow_lookups = modules, imported, omitted, follow_lookups
+        self.originals: dict[int, object] = {}
+        self.empty_modules: dict[str, _Call] = {}  # what the copy of each module starts as
+        self._modules, self._references, self._omitted = modules, references, omitted
+        self._follow_lookups = follow_lookups
 
     def add(self, value: object) -> None:
-        """cloudpickle's register is shared with the rest of the user's program, so it is left as it was."""
+        """cloudpickle's registry is shared with the rest of the user's program, so it is left as it was."""
         with _registering:
             known = {"__main__", *cloudpickle.list_registry_pickle_by_value()}
             added = [module for name, module in self._modules.items() if name not in known and name in sys.modules]
@@ -62,50 +62,50 @@ class Snapshot(cloudpickle.Pickler):  # type: ignore[misc]
 
     def reducer_override(self, part: Any) -> Any:
         kind = type(part)
-        if callable(part):
-            self.callables[id(part)] = part
-        if id(part) in self._imported:
-            return _global, self._imported[id(part)]
+        if callable(part) or id(part) in self._references:
+            self.originals[id(part)] = part
+        if id(part) in self._references:
+            return self._references[id(part)]
         if kind in _LOCKS:
             return _LOCKS[kind], ()
         if kind is _CACHED_FUNCTION and (part.__module__ in self._modules or part.__module__ not in sys.modules):
             return _cached, (part.__wrapped__, part.cache_parameters())
         if kind is ModuleType and id(part) == id(self._modules.get(part.__name__)):
-            return self._whole(part)
+            return self._reduce_module(part)
         if kind is CodeType and not self.comparable:
             make, arguments = self.dispatch_table[CodeType](part)
-            return _located, (_Call(make, *arguments), part.co_filename, _unsaved_source(part.co_filename))
+            return _with_file_name, (_Call(make, *arguments), part.co_filename, _unsaved_source(part.co_filename))
         usual = super().reducer_override(part)
         if kind is FunctionType and usual is not NotImplemented:
             home = self._modules.get(part.__globals__.get("__name__"))
             if home and vars(home) is part.__globals__:
-                return self._at_home(part, home, usual)
+                return self._reduce_function(part, home, usual)
         if self.comparable and isinstance(part, type) and usual is not NotImplemented:
             make, arguments, *rest = usual
             return make, tuple(None if type(a) is str and _CLASS_TAG.fullmatch(a) else a for a in arguments), *rest
         return usual
 
-    def _shell(self, module: ModuleType) -> "_Call":
-        return self.shells.setdefault(module.__name__, _Call(_new_module, module.__name__))
+    def _empty_module(self, module: ModuleType) -> "_Call":
+        return self.empty_modules.setdefault(module.__name__, _Call(_new_module, module.__name__))
 
-    def _whole(self, module: ModuleType) -> tuple[Any, ...]:
+    def _reduce_module(self, module: ModuleType) -> tuple[Any, ...]:
         is_plain = type(getattr(module, "__loader__", None)) is SourceFileLoader  # pytest's loader holds its session
         unwanted = ["__builtins__"] if is_plain else ["__builtins__", "__loader__", "__spec__"]
         names = {k: v for k, v in vars(module).items() if k not in unwanted and id(v) not in self._omitted}
         package = self._modules.get(module.__name__.rpartition(".")[0])
-        return _with_names, (self._shell(module), {}), (names, package), None, None, _install
+        return _with_names, (self._empty_module(module), {}), (names, package), None, None, _install
 
-    def _at_home(self, function: FunctionType, home: ModuleType, usual: tuple[Any, ...]) -> tuple[Any, ...]:
+    def _reduce_function(self, function: FunctionType, home: ModuleType, usual: tuple[Any, ...]) -> tuple[Any, ...]:
         make, arguments, state, _, _, set_state = usual
-        shell = self._shell(home)
-        arguments = tuple(_Call(vars, _Call(_with_names, shell, a)) if type(a) is dict else a for a in arguments)
+        empty = self._empty_module(home)
+        arguments = tuple(_Call(vars, _Call(_with_names, empty, a)) if type(a) is dict else a for a in arguments)
         names = dict.fromkeys(_modules_reached(function.__code__, home)) if self._follow_lookups else {}
         reached = [self._modules[name] for name in names if name in self._modules]
         return make, arguments, (set_state, state, reached), None, None, _finish
 
 
 def _modules_reached(code: CodeType, home: ModuleType) -> Iterator[str]:
-    """Those that the code reaches other than through a global that it names."""
+    """The modules that the code may reach by an `import`, or by a lookup such as `globals()[name]`."""
     if _DYNAMIC_LOOKUPS.intersection(code.co_names):
         yield home.__name__
     package = getattr(home, "__package__", None) or ""
@@ -129,13 +129,13 @@ class _Call:
 
 
 def _unsaved_source(file: str) -> Any:
-    """A notebook's cell is in no file, and Python keeps its lines with no time of change."""
+    """The source of a notebook's cell, which is in no file. `linecache` holds it with no modification time."""
     entry: Any = linecache.cache.get(file, ())
     return entry if len(entry) > 1 and entry[1] is None else None
 
 
-def _located(code: CodeType, file: str, source: Any) -> CodeType:
-    """cloudpickle drops the file's name, by which messages show a line and the prover knows whose code it is."""
+def _with_file_name(code: CodeType, file: str, source: Any) -> CodeType:
+    """Restore the file name, which cloudpickle drops. Messages need it, and the prover tells user code by it."""
     if source:
         linecache.cache[file] = source
     return code.replace(co_filename=file)
@@ -158,10 +158,6 @@ def _install(module: ModuleType, state: tuple[dict[str, Any], object]) -> None:
 
 def _finish(function: FunctionType, state: tuple[Callable[..., None], object, object]) -> None:
     state[0](function, state[1])
-
-
-def _global(module: str, name: str) -> Any:
-    return getattr(importlib.import_module(module), name)
 
 
 def _cached(function: Callable[..., Any], parameters: dict[str, Any]) -> Any:

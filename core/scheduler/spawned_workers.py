@@ -21,7 +21,7 @@ _HASH_SEED = str(int.from_bytes(os.urandom(4)))
 
 
 def start_python(module: str, hash_seed: int | None = None, **options: Any) -> "subprocess.Popen[bytes]":
-    """Run a module's `main` away from the terminal, with the same choreproof as here."""
+    """Run a module's `main` in a new interpreter with our import path, out of reach of the terminal's Ctrl-C."""
     given = os.environ.get("PYTHONHASHSEED", "")
     seed = str(hash_seed) if hash_seed is not None else given if given.isdigit() else _HASH_SEED
     flags = ["-P", *["-O"] * sys.flags.optimize, *["-B"] * sys.dont_write_bytecode, f"-Xutf8={sys.flags.utf8_mode}"]
@@ -65,7 +65,7 @@ class Spawned:
         with contextlib.suppress(OSError):
             self._requests.close()
         self._relay.join(1)  # a process that the target started may hold the pipe open
-        # Linux lists a thread for a moment longer, and the next pool would not dare to fork.
+        # Linux lists an ended thread for a moment longer, which would make `has_threads` true for the next pool.
         while not self._relay.is_alive() and os.path.exists(f"/proc/self/task/{self._relay.native_id}"):
             time.sleep(0.0002)
         return status

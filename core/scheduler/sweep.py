@@ -32,7 +32,7 @@ class Sizes(Protocol):
 
 
 class Caveat(NamedTuple):
-    """A case holds nothing, on this further assumption."""
+    """The outcome of a case that has no finding, provided that this assumption holds."""
 
     assumption: str
 
@@ -45,12 +45,12 @@ class Search(Protocol[Goal, Finding]):
         """All else that an answer depends on, besides choreproof itself. Saved progress is filed under it."""
 
     def cases(self, size: Size) -> Iterable[Any]:
-        """Made lazily, each in little time."""
+        """Called outside the workers, where no time limit can interrupt it, so each case must be quick to make."""
 
     def count(self, size: Size) -> int | None: ...
 
     def decide(self, size: Size, case: Any, goal: Goal) -> Finding | Caveat | None:
-        """Runs in a worker. Anything but a finding means that the case was searched to the end; doubt must raise."""
+        """Runs in a worker. Anything but a finding means that the case is clear, so if unsure raise `Undecided`."""
 
 
 @runtime_checkable
@@ -76,7 +76,7 @@ class Sweep(Generic[Goal, Finding]):
         self._forecaster = Forecaster(sizes, run)
 
     def next_finding(self, goal: Goal) -> Finding | None:
-        """The first finding in the order of the cases, or None at the end. Raises `Undecided` short of that."""
+        """The first finding in the order of the cases, or None at the end. Raises `Undecided` if it cannot go on."""
         try:
             with closing(self._forecaster):
                 return self._next_finding(goal)
@@ -112,7 +112,7 @@ class Sweep(Generic[Goal, Finding]):
         return None
 
     def qualified(self, scope: Scope) -> Scope:
-        """With what the search so far has come to assume."""
+        """The scope, with the assumptions that the cases have added so far."""
         return replace(scope, assumptions=(*scope.assumptions, *self._assumptions))
 
     def finished(self) -> tuple[Size, ...]:
@@ -149,7 +149,7 @@ def _decide(search: Search[Any, Any], goal: Any, watch: SourceWatch | None, entr
     if watch:
         watch.start()
     outcome = search.decide(position.size, case, goal)
-    sources = watch.news() if watch else {}
+    sources = watch.new_digests() if watch else {}
     return Searched(None, outcome.assumption, sources) if type(outcome) is Caveat else Searched(outcome, None, sources)
 
 

@@ -28,14 +28,14 @@ class Lost(NamedTuple):
 
 
 class Surroundings(NamedTuple):
-    """What a fork would have inherited."""
+    """The settings of a process that a fork inherits, and that any other worker must be sent."""
 
     folder: str | None
     environment: dict[str, str]
     path: list[str]
     arguments: list[str]
     recursion_limit: int
-    most_digits: int
+    max_int_digits: int
 
     @classmethod
     def here(cls) -> "Surroundings":
@@ -53,7 +53,7 @@ class Surroundings(NamedTuple):
         os.environ.update(self.environment.items() - os.environ.items())
         sys.path[:], sys.argv[:] = self.path, self.arguments
         sys.setrecursionlimit(self.recursion_limit)
-        sys.set_int_max_str_digits(self.most_digits)
+        sys.set_int_max_str_digits(self.max_int_digits)
         importlib.invalidate_caches()
 
 
@@ -62,15 +62,20 @@ def undelivered(error: BaseException) -> Lost:
     return Lost(reason, undelivered=True)
 
 
-def serve_inherited(work: Work, receive: Receive, send: Send) -> NoReturn:
-    _serve(work, receive, send, dumps)
+def serve_inherited(work: Work, channel: Any) -> NoReturn:
+    _serve(work, channel.recv_bytes, channel.send_bytes, dumps)
+
+
+def serve_channel(channel: Any) -> NoReturn:
+    serve_packed(channel.recv_bytes, channel.send_bytes)
 
 
 def serve_packed(receive: Receive, send: Send) -> NoReturn:
-    """The surroundings and the work come before the cases."""
+    """The first message is the `Surroundings`, or None to keep the present ones. The second is the work."""
     surroundings, packed = receive(), receive()
     try:
-        pickle.loads(surroundings).adopt()
+        if wanted := pickle.loads(surroundings):
+            wanted.adopt()
         unpacked = Unpacked(packed)
     except BaseException as error:
         lost = undelivered(error)
@@ -79,7 +84,7 @@ def serve_packed(receive: Receive, send: Send) -> NoReturn:
 
 
 def dumps(value: object) -> bytes:
-    """Between a process and its fork, where a name means the same to both."""
+    """Pickle by name where possible, which is right between a process and its fork."""
     try:
         return pickle.dumps(value)
     except (pickle.PicklingError, AttributeError):
@@ -125,7 +130,7 @@ def detach() -> None:
 
 
 def die_with_parent() -> None:
-    """Only Linux has this, and it works even in the middle of a call to C."""
+    """Have Linux kill this process when its parent ends, even in the middle of a call to C."""
     if sys.platform == "linux" and hasattr(os, "fork"):
         import ctypes
 
