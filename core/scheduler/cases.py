@@ -17,6 +17,14 @@ Outcome = TypeVar("Outcome")
 _LOOKAHEAD = 1000  # cases that may be under way or waiting for an earlier one; this keeps memory flat
 
 
+class Stopped(Undecided):
+    """The run had to stop. `ahead` has the outcomes, in order, that were still waiting for an earlier case."""
+
+    def __init__(self, reason: str, ahead: Iterable[Any] = ()) -> None:
+        super().__init__(reason)
+        self.ahead = list(ahead)
+
+
 class OutcomeStore(Protocol):
     """Outcomes that were saved by an earlier run, so that their cases need not be run again."""
 
@@ -74,7 +82,7 @@ def _in_order(
             if exhausted and not started:
                 return
             if reason := run.reason_to_stop():
-                raise Undecided(reason)
+                raise Stopped(reason, (finished[ticket] for ticket in sorted(finished)))
             if tick:
                 tick()
             for ticket, outcome in pool.collect(POLL_SECONDS) if started else ():

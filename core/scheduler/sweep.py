@@ -9,7 +9,7 @@ from typing import Any, Generic, NamedTuple, Protocol, TypeVar, cast, runtime_ch
 
 from choreproof.core.errors import Undecided
 from choreproof.core.results import Counterexample, Result, Scope, Verdict
-from choreproof.core.scheduler.cases import run_cases
+from choreproof.core.scheduler.cases import Stopped, run_cases
 from choreproof.core.scheduler.fingerprints import SourceWatch
 from choreproof.core.scheduler.forecasts import SECONDS_EACH, Forecast, Forecaster
 from choreproof.core.scheduler.records import Searched, open_record
@@ -76,12 +76,18 @@ class Sweep(Generic[Goal, Finding]):
         self._forecaster = Forecaster(sizes, run)
 
     def next_finding(self, goal: Goal) -> Finding | None:
-        """The first finding in the order of the cases, or None at the end. Raises `Undecided` if it cannot go on."""
+        """The first finding in the order of the cases, or None at the end. Raises `Undecided` if it cannot go on.
+
+        If the run must stop while an earlier case is unfinished, a later finding is returned rather than lost.
+        """
         try:
             with closing(self._forecaster):
                 return self._next_finding(goal)
-        except Undecided as doubt:
-            if str(doubt) == TIME_LIMIT and (outlook := self._forecaster.outlook()):
+        except Stopped as stop:
+            for outcome in stop.ahead:  # the position stays, since the cases before this one are unfinished
+                if isinstance(outcome, Searched) and outcome.finding is not None:
+                    return cast(Finding, outcome.finding)
+            if str(stop) == TIME_LIMIT and (outlook := self._forecaster.outlook()):
                 raise Undecided(f"{TIME_LIMIT}; {outlook}") from None
             raise
 

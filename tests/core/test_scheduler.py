@@ -210,6 +210,22 @@ class Logged:
             raise Undecided("not now")
 
 
+def test_a_finding_is_not_lost_when_the_run_stops_during_an_earlier_case(tmp_path, monkeypatch):
+    class Stuck(Logged):
+        def decide(self, size, case, goal):
+            if size in ((2, 2), (2, 4)):
+                self.log.with_name(str(size[1])).touch()
+                time.sleep(600)
+            return "found" if size == (2, 3) else None
+
+    # With two workers, 2 × 4 starts only once the answer for 2 × 3 has been collected.
+    monkeypatch.setattr(Run, "reason_to_stop", lambda run: "interrupted" if (tmp_path / "4").exists() else None)
+    sweep = Sweep(Stuck(tmp_path / "log", False), [(2, 1), (2, 2), (2, 3), (2, 4)], Run(jobs=2))
+    assert (sweep.next_finding(None), sweep.finished()) == ("found", ((2, 1),))
+    with pytest.raises(Undecided, match="interrupted"):
+        sweep.next_finding(None)
+
+
 def test_only_unfinished_cases_are_run_again(tmp_path):
     for gives_up in (True, False, False):
         sweep = Sweep(Logged(tmp_path / "log", gives_up), [(2, 1), (2, 2), (2, 3)], Run(jobs=1, resume=tmp_path / "db"))
