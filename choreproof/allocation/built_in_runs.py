@@ -89,7 +89,7 @@ def _partition(target: Target, deadline: float | None, c: Row, items: Bundle, n:
 
 
 def _with_equals_swapped(c: Row, bundles: Partition, random: Random) -> Partition:
-    """Another partition with the same loads."""
+    """Another partition whose bundles cost the same."""
     equals: dict[Cost, list[int]] = {}
     for e in chain(*bundles):
         equals.setdefault(c[e], []).append(e)

@@ -21,6 +21,7 @@ from choreproof.files.bids.costs import Free
 from choreproof.files.bids.item_costs import ItemCosts
 from choreproof.files.matrices.sides import restriction_leaning
 from choreproof.files.sources import InstanceSource, Reading, read_input
+from choreproof.files.table_options import TableOptions
 from choreproof.options import claims_for, make_target, need_extra, start_run
 from choreproof.properties.claims import Claim, Claims, parse_claims
 from choreproof.properties.concrete.replay import attempt, scripted
@@ -43,6 +44,10 @@ def allocate(
     timeout: float | None = None,
     balance: bool = False,
     goods: bool = False,
+    header: bool | None = None,
+    row_names: bool | None = None,
+    agents: str | None = None,
+    columns: str | Sequence[str | int] | None = None,
 ) -> AllocationReport:
     """Run an algorithm on one instance, then check the claims on its allocation.
 
@@ -62,6 +67,11 @@ def allocate(
         balance: Afterwards, make the largest number of items that one agent holds as small as can be found, keeping
             the claims and adding no conflict of interest. The verdicts are then about the balanced allocation.
         goods: The numbers are values, and more is better. This needs an algorithm of your own.
+        header: Whether the first row of a table holds names, and not costs. By default it is guessed.
+        row_names: Whether the first column holds names, and not costs. By default it is guessed.
+        agents: `"rows"` or `"columns"`: the side of a matrix that the agents are on. By default it is guessed.
+        columns: For a table with one row for each cost or bid: the headings of the agent, the item and the cost,
+            such as `"who,task,hours"`, or the numbers of those columns from 1.
 
     Returns:
         An `AllocationReport` with the allocation, the verdict on each claim, and any warnings about the input.
@@ -79,7 +89,8 @@ def allocate(
     if balance:
         need_extra("ortools", "balance", "balancing")
     asked, notes = claims_for(target, claims, goods), list[str]()
-    reading = read_input(instance, free, item_costs, notes, goods)
+    table = TableOptions(header, row_names, agents, columns)
+    reading = read_input(instance, table=table, free=free, item_costs=item_costs, notes=notes, goods=goods)
     judge = Judge(reading.instance, run, bool(goods))
     outcome: _Outcome
     steps: Sequence[Step] = ()
@@ -95,6 +106,8 @@ def allocate(
     report = _report(judge, asked, outcome, reading, notes)
     if report.allocation is not None and balance:
         report = _balanced(report, report.allocation, judge, reading, trace and bool(steps))
+        if run.watcher.interrupted.is_set():  # the unbalanced result is not what was asked for
+            report = _report(judge, asked, Undecided("interrupted"), reading, notes)
     elif report.allocation is not None:
         report = replace(report, may_be_evened=may_be_evened(reading.instance, report.allocation, goods))
     return replace(report, target=target, steps=tuple(steps), show_trace=trace)
@@ -109,6 +122,10 @@ def check(
     item_costs: ItemCosts | None = None,
     timeout: float | None = None,
     goods: bool = False,
+    header: bool | None = None,
+    row_names: bool | None = None,
+    agents: str | None = None,
+    columns: str | Sequence[str | int] | None = None,
 ) -> AllocationReport:
     """Check the claims on an allocation that was made elsewhere.
 
@@ -122,6 +139,11 @@ def check(
         item_costs: What each paper costs without a bid, as in `allocate`.
         timeout: Seconds for the whole call, 30 by default. A claim that is still open then is `unknown`.
         goods: The numbers are values, and more is better.
+        header: Whether the first row of a table holds names, and not costs. By default it is guessed.
+        row_names: Whether the first column holds names, and not costs. By default it is guessed.
+        agents: `"rows"` or `"columns"`: the side of a matrix that the agents are on. By default it is guessed.
+        columns: For a table with one row for each cost or bid: the headings of the agent, the item and the cost,
+            such as `"who,task,hours"`, or the numbers of those columns from 1.
 
     Returns:
         An `AllocationReport` with the verdict on each claim. An allocation that leaves an item out, or gives one out
@@ -143,7 +165,8 @@ def check(
     if sum(isinstance(source, str) and source == "-" for source in (instance, allocation, item_costs)) > 1:
         raise InputError("standard input can stand for one file only")
     notes: list[str] = []
-    reading = read_input(instance, free, item_costs, notes, goods)
+    table = TableOptions(header, row_names, agents, columns)
+    reading = read_input(instance, table=table, free=free, item_costs=item_costs, notes=notes, goods=goods)
     outcome = _complete(load_allocation(allocation, reading, notes, goods), reading.instance)
     return _report(Judge(reading.instance, run, bool(goods)), asked, outcome, reading, notes)
 
@@ -222,4 +245,5 @@ def _report(
         goods=judge.goods,
         contacts=reading.contacts,
         claims=tuple(claims),
+        read=reading.summary,
     )

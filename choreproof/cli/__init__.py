@@ -1,5 +1,6 @@
 """The command line. Commands import the engines when they run, so that `--help` is instant."""
 
+import errno
 import os
 import sys
 from collections.abc import Sequence
@@ -10,6 +11,7 @@ import click
 from choreproof.cli.audit_command import audit
 from choreproof.cli.exists_command import exists
 from choreproof.cli.instance_commands import allocate, check
+from choreproof.cli.options import discard
 from choreproof.cli.target_commands import fuzz, prove, ratio
 from choreproof.cli.verify_command import verify
 from choreproof.core.errors import InputError
@@ -26,11 +28,12 @@ _BAD_INPUT, _UNKNOWN = 2, 3
 )
 @click.version_option(package_name="choreproof")
 def choreproof() -> None:
-    """Prove or break claims about algorithms that divide chores fairly.
+    """Prove or break claims about algorithms that divide chores or goods fairly.
 
     \b
     choreproof audit
     choreproof prove my_file.py:my_allocator --claim efx -n 3 -m 4
+    choreproof prove my_file.py:my_allocator --claim ef1 --costs additive --goods
     """
 
 
@@ -65,6 +68,9 @@ def main(arguments: Sequence[str] | None = None) -> NoReturn:
     except click.Abort:
         status = _complain("interrupted, so the verdict is unknown", _UNKNOWN)
     except Exception as error:
+        if isinstance(error, OSError) and error.errno in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG):
+            discard(sys.stdout)
+            sys.exit(_complain(f"cannot write {error.filename or 'the output'}: {error.strerror}", _BAD_INPUT))
         # Python's own exit status for a crash is 1, which would read as "refuted".
         if os.environ.get("CHOREPROOF_DEBUG"):
             raise
@@ -76,5 +82,8 @@ def main(arguments: Sequence[str] | None = None) -> NoReturn:
 def _complain(message: str, status: int) -> int:
     from choreproof.reports.names import printable
 
-    click.echo(f"choreproof: {printable(' '.join(message.split()))}", err=True)
+    try:
+        click.echo(f"choreproof: {printable(' '.join(message.split()))}", err=True)
+    except OSError:
+        discard(sys.stderr)
     return status

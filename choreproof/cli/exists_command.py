@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from choreproof.cli.instance_commands import bid_options
+from choreproof.cli.instance_commands import FILE_HELP, file_options
 from choreproof.cli.options import claim_option, options, reporting
 from choreproof.cli.search_options import (
     given,
@@ -19,7 +19,7 @@ if TYPE_CHECKING:
     from choreproof.reports.report import Report
 
 
-@click.command()
+@click.command(epilog=FILE_HELP)
 @click.argument("instance", metavar="[FILE]", required=False)
 @options(claim_option, size_options(*PROOF_SIZE))
 @click.option("--agent-types", type=int, metavar="K", help="Only instances with at most K different rows.")
@@ -34,7 +34,7 @@ if TYPE_CHECKING:
 @click.option(
     "--certificate", metavar="FILE", help="Also write evidence that `choreproof verify FILE` checks with no solver."
 )
-@options(bid_options, run_options, long_run_options, solver_options)
+@options(file_options, run_options, long_run_options, solver_options)
 @reporting
 def exists(**arguments: Any) -> "Report":
     """Ask whether one allocation can meet all the claims at once.

@@ -14,13 +14,27 @@ from choreproof.default_limits import INSTANCE_TIMEOUT
 if TYPE_CHECKING:
     from choreproof.reports.report import AllocationReport
 
-_FILES = (
+FILE_HELP = (
     "FILE is a matrix of costs with agents down and items across (CSV, xlsx, JSON, LaTeX, Markdown, or as numpy and "
     "pandas print it), a PrefLib .cat file, or a table with one row for each bid, as HotCRP, EasyChair and OpenReview "
     "export. - reads standard input."
 )
 
-bid_options = options(
+file_options = options(
+    click.option("--header/--no-header", default=None, help="The first row holds names, or costs.  [default: guessed]"),
+    click.option(
+        "--row-names/--no-row-names", default=None, help="The first column holds names, or costs.  [default: guessed]"
+    ),
+    click.option(
+        "--agents",
+        type=click.Choice(["rows", "columns"], case_sensitive=False),
+        help="Which side of a matrix the agents are on.  [default: rows, unless the names show otherwise]",
+    ),
+    click.option(
+        "--columns",
+        metavar="AGENT,ITEM,COST",
+        help="The table has one row for each cost or bid, under these headings or in the columns with these numbers.",
+    ),
     click.option(
         "--free",
         multiple=True,
@@ -31,7 +45,7 @@ bid_options = options(
 )
 
 
-@click.command(epilog=_FILES)
+@click.command(epilog=FILE_HELP)
 @click.argument("instance", metavar="FILE")
 @click.option(
     "--algorithm",
@@ -40,7 +54,7 @@ bid_options = options(
     metavar="TARGET",
     help=f"One of {', '.join(BUILT_INS)}, path/file.py:name or package.module:name.",
 )
-@options(claim_option, goods_option, epsilon_option, bid_options)
+@options(claim_option, goods_option, epsilon_option, file_options)
 @click.option("--balance", is_flag=True, help="Even out the number of items each agent holds, keeping the claims.")
 @click.option("--trace", is_flag=True, help="Show each phase's steps.")
 @click.option("--output", metavar="FILE", help="Also write the allocation to a .json or .csv file.")
@@ -60,6 +74,7 @@ def allocate(
     there is a choice, but cannot be ruled out: each one that remains gets a warning.
     """
     from choreproof.allocation.functions import allocate
+    from choreproof.core.scheduler.run import WATCHER
 
     if output is not None:
         output_format = output_format or _format_of(output)
@@ -67,15 +82,20 @@ def allocate(
     elif output_format:
         raise InputError("--output-format needs --output FILE")
     report = allocate(instance, claims or None, **arguments)
-    if output is not None:
+    if (watcher := WATCHER.get()) and watcher.interrupted.is_set():
+        if report:  # Ctrl-C came after the last check, and must still not end in exit status 0
+            raise click.Abort
+        if output is not None:
+            click.echo("choreproof: interrupted, so --output wrote nothing", err=True)
+    elif output is not None:
         _write(report, output, output_format)
     return report
 
 
-@click.command(epilog=_FILES)
+@click.command(epilog=FILE_HELP)
 @click.argument("instance", metavar="FILE")
 @click.argument("allocation")
-@options(claim_option, goods_option, bid_options, timeout_option(INSTANCE_TIMEOUT))
+@options(claim_option, goods_option, file_options, timeout_option(INSTANCE_TIMEOUT))
 @reporting
 def check(**arguments: Any) -> "AllocationReport":
     """Check claims on an allocation made elsewhere.

@@ -7,7 +7,7 @@ import os
 import shutil
 import sys
 from collections.abc import Callable
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, TextIO
 
 import click
 
@@ -86,6 +86,13 @@ def print_output(text: str) -> None:
     """A reader that leaves early, such as `head`, must not turn the exit status into 1."""
     try:
         print(text.rstrip("\n"), flush=True)
-    except BrokenPipeError:
-        with contextlib.suppress(OSError):
-            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+    except OSError as error:
+        discard(sys.stdout)
+        if not isinstance(error, BrokenPipeError):
+            raise InputError(f"cannot write standard output: {error.strerror or error}") from None
+
+
+def discard(stream: TextIO) -> None:
+    """Python would try a failed write again as it exits, and then change the exit status."""
+    with contextlib.suppress(OSError):
+        os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())

@@ -15,6 +15,7 @@ from typing import Any, BinaryIO
 from choreproof.core.errors import InputError
 from choreproof.core.file_paths import PathLike
 from choreproof.files.limits import MAX_BYTES, MAX_LINE_LENGTH, MAX_LINES, MAX_PRINTOUT_BYTES
+from choreproof.files.values import Notes
 
 # UTF-32 comes first, since its little-endian mark begins with that of UTF-16.
 _MARKS = (
@@ -39,13 +40,9 @@ class Document:
     """An input, and the notes on whatever had to be assumed in reading it."""
 
     def __init__(self, name: str, size: int, open_bytes: Callable[[], BinaryIO], notes: list[str]) -> None:
-        self.name, self.size, self.open_bytes, self._notes = name, size, open_bytes, notes
+        self.name, self.size, self.open_bytes, self.notes = name, size, open_bytes, Notes(notes, name)
         with open_bytes() as file:
             self._start = file.read(400)
-
-    def note(self, text: str) -> None:
-        if (line := f"{self.name}: {text}") not in self._notes:
-            self._notes.append(line)
 
     def has_suffix(self, *suffixes: str) -> bool:
         return self.name.lower().endswith(suffixes)
@@ -97,7 +94,7 @@ class Document:
     def note_rounding(self) -> None:
         """pandas prints 6 decimals and numpy 8, so a third is no longer a third."""
         if number := _ROUNDED.search(self.head):
-            self.note(f"{number[0]} was read exactly, though printing may have rounded it; p/q is exact")
+            self.notes.warn(f"{number[0]} was read exactly, though printing may have rounded it; p/q is exact")
 
     def _pieces(self, read: Callable[[io.TextIOWrapper], str]) -> Iterator[str]:
         encoding, repairs = self._encoding
@@ -125,9 +122,9 @@ class Document:
         if not stray:
             return marked or "utf-8", None
         if sound > stray:
-            self.note("it is UTF-8 but for some bytes, which were read as Windows-1252")
+            self.notes.warn("it is UTF-8 but for some bytes, which were read as Windows-1252")
             return "utf-8", _STRAY_BYTES
-        self.note("it is not UTF-8, so it was read as Windows-1252; if names look wrong, save it as UTF-8")
+        self.notes.warn("it is not UTF-8, so it was read as Windows-1252; if names look wrong, save it as UTF-8")
         return "latin-1", _WINDOWS_1252
 
     def _survey(self, marked: str | None) -> tuple[int, int]:

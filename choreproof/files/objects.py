@@ -8,20 +8,20 @@ from choreproof.core.instance import Instance
 from choreproof.core.numbers import Number
 from choreproof.files.bids.conflicts import mentions_a_conflict
 from choreproof.files.limits import check_size
-from choreproof.files.values import CostReader, Note, distinct_names, is_list, shown
+from choreproof.files.values import CostReader, Notes, distinct_names, is_list, shown
 
 FORMAT_VERSION = 1
 COST_KEYS = ("costs", "valuations", "values")
 
 
-def read_object(data: Any, note: Note) -> Instance:
+def read_object(data: Any, notes: Notes) -> Instance:
     """A list of rows, or an object that has them under "costs"."""
     found = (find_object(data, key) for key in COST_KEYS) if isinstance(data, Mapping) else [{"costs": data}]
     fields = next(filter(None, found), None)
     if fields is None:
         raise InputError('there is no "costs" key, and no counterexample that has one')
     if unread := [key for key, value in fields.items() if mentions_a_conflict(key) and _is_filled(value)]:
-        note(f"the key {shown(unread[0])} was ignored: conflicts of interest are read from bids only")
+        notes.warn(f"the key {shown(unread[0])} was ignored: conflicts of interest are read from bids only")
     rows = _listed(next(fields[key] for key in COST_KEYS if key in fields), "costs")
     if not rows:
         raise InputError("costs has no rows, but there must be at least one agent")

@@ -13,8 +13,6 @@ from choreproof.core.errors import InputError
 from choreproof.core.numbers import MAX_DIGITS, Number, parse_number
 from choreproof.files.limits import MAX_DENOMINATOR_DIGITS
 
-Note = Callable[[str], None]  # tells the user what had to be assumed
-
 ELLIPSES = frozenset({"...", "..", "…", "⋯", "⋮"})
 CUT_SHORT = "dots stand for costs that were left out: print them all, as with df.to_string() or array.tolist()"
 
@@ -26,6 +24,20 @@ _MEANT_AS_COST = re.compile(
 _TOO_LARGE = 10 ** (2 * MAX_DIGITS + 1)
 _NARROW = {0xFEE0 + code: code for code in range(0x21, 0x7F)} | {0x2212: ord("-")}
 _TOO_FINE = 10**MAX_DENOMINATOR_DIGITS
+
+
+class Notes:
+    """What the user is told about one input: what had to be assumed, and the parts that were left out."""
+
+    def __init__(self, warnings: list[str], source: str = "") -> None:
+        self._warnings, self.source, self.left_out = warnings, source, dict[str, None]()
+
+    def warn(self, text: str) -> None:
+        if (line := f"{self.source}: {text}" if self.source else text) not in self._warnings:
+            self._warnings.append(line)
+
+    def leave_out(self, part: str) -> None:
+        self.left_out[part] = None
 
 
 class CostReader(dict[Any, Number]):

@@ -3,6 +3,7 @@
 import re
 import unicodedata
 
+from choreproof.reports.contents.allocation import AllocationContents
 from choreproof.reports.contents.excerpts import Cell, Heading, excerpt
 from choreproof.reports.contents.exhibits import Exhibit, own_exhibit
 from choreproof.reports.contents.results import Contents
@@ -35,7 +36,9 @@ _FALLBACK = (
 
 
 def as_latex(report: Contents) -> str:
-    lines: list[str] = []
+    lines = [_comment(str(report.read))] if report.read else []
+    if isinstance(report, AllocationContents):
+        lines += (_comment(f"warning: {warning}") for warning in report.warnings)
     for result in report.results:
         lines += map(_comment, [f"{result.verdict}  {result.claim}  ({result_scope(result)})", *notes(result)])
         if example := result.counterexample:

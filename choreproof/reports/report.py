@@ -23,6 +23,7 @@ class Report(Contents):
         exit_status: 0 for proved or tested, 1 for refuted and 3 for unknown.
         target: The function that was checked, if there was one.
         claims: The claims that it was checked against.
+        read: If a file or a table was read, what was taken from it. It prints as one line.
 
     Example:
         >>> from choreproof import prove

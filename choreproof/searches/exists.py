@@ -1,5 +1,6 @@
 """`exists`."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any, Unpack
 
@@ -33,6 +34,10 @@ def exists(
     certificate: PathLike | None = None,
     free: Any = None,
     item_costs: PathLike | None = None,
+    header: bool | None = None,
+    row_names: bool | None = None,
+    agents: str | None = None,
+    columns: str | Sequence[str | int] | None = None,
     **options: Unpack[SearchOptions],
 ) -> Report:
     """Is there an allocation that meets all the claims at once?
@@ -61,6 +66,11 @@ def exists(
             is compressed.
         free: For a file of bids: those that make a paper cost 0.
         item_costs: For a file of bids: a file that gives each paper's cost.
+        header: Whether the first row of a table holds names, and not costs. By default it is guessed.
+        row_names: Whether the first column holds names, and not costs. By default it is guessed.
+        agents: `"rows"` or `"columns"`: the side of a matrix that the agents are on. By default it is guessed.
+        columns: For a table with one row for each cost or bid: the headings of the agent, the item and the cost,
+            such as `"who,task,hours"`, or the numbers of those columns from 1.
         timeout: A limit in seconds for the whole search.
         jobs: How many processes to use. The result does not depend on it.
         resume: A file in which finished cases are recorded, so that a later run skips them.
@@ -96,6 +106,8 @@ def exists(
 
         if free or item_costs:
             raise InputError("free bids and item costs apply to a file of bids, and none was given")
+        if (header, row_names, agents, columns) != (None,) * 4:
+            raise InputError("--header, --row-names, --agents and --columns apply to a file, and none was given")
         bounds = (PROOF_SIZE[0] if n is None else n, PROOF_SIZE[1] if m is None else m)
         domain = make_domain(costs or "restricted", *bounds, edge_sizes, min_n, min_m, positive, assume, goods)
         types, reductions = Types(agent_types, item_types), bool(reductions)
@@ -103,7 +115,7 @@ def exists(
         result = exists_for_class(asked, domain, run, types, reductions)
         return Report((certifier.certified(result, run) if certifier else result,))
 
-    from choreproof.files import load_instance
+    from choreproof.files import TableOptions, read_input
     from choreproof.smt.existence.one_instance.search import exists_for_instance
 
     for_a_class = {
@@ -124,8 +136,10 @@ def exists(
     if misplaced := [flag for flag, value in for_a_class.items() if value is not None]:
         raise InputError(f"some options apply to a class, and not to one instance: leave out {', '.join(misplaced)}")
     notes: list[str] = []
-    loaded = load_instance(instance, free=free, item_costs=item_costs, notes=notes, goods=goods)
+    table = TableOptions(header, row_names, agents, columns)
+    loaded, _, summary = read_input(instance, table=table, free=free, item_costs=item_costs, notes=notes, goods=goods)
     certifier = None if certificate is None else Certifier.for_instance(certificate, asked, loaded)
     result, allocation = exists_for_instance(asked, loaded, run)
     result = replace(result, warning="; ".join(notes) or None)
-    return InstanceReport((certifier.certified(result, run, allocation) if certifier else result,), loaded, allocation)
+    result = certifier.certified(result, run, allocation) if certifier else result
+    return InstanceReport((result,), loaded, allocation, read=summary)

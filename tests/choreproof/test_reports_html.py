@@ -96,9 +96,9 @@ def test_other_instances_are_not_drawn_as_graphs():
     assert "A graph" not in as_page(samples.refutation(Instance.of([[1], [1]]), ((0,), ()), "ef"))
 
 
-def test_loads_and_phase_2():
+def test_costs_and_phase_2():
     page = parsed(samples.with_steps())
-    assert labelled(page, "Loads against shares")[1:] == [
+    assert labelled(page, "Costs against shares")[1:] == [
         ["agent 1", "2", "2", "", "within the share", "e1"],
         ["agent 2", "1", "2", "", "within the share", "e2, e3"],
     ]
@@ -111,14 +111,14 @@ def test_loads_and_phase_2():
 
 def test_an_agent_over_her_share_comes_first_and_is_told_in_words():
     report = samples.allocated(Instance.of([[9, 9, 9], [1, 1, 1], [9, 9, 9]]), ((0,), (1, 2), ()))
-    assert labelled(parsed(report), "Loads against shares")[1] == ["agent 2", "2", "1", "", "over the share", "e2, e3"]
+    assert labelled(parsed(report), "Costs against shares")[1] == ["agent 2", "2", "1", "", "over the share", "e2, e3"]
 
 
 def test_an_open_share_is_not_called_met_unless_that_was_proved():
     def first_row(claim):
         report = samples.allocated(Instance.of([[3, 3, 2, 2, 2]] * 2), ((0, 1), (2, 3, 4)), claim)
         vars(report)["share_bounds"] = ((5, 7), (5, 7))
-        return labelled(parsed(report), "Loads against shares")[1][1:5]
+        return labelled(parsed(report), "Costs against shares")[1][1:5]
 
     assert first_row("efx") == ["6", "5 to 7", "", "between the bounds"]
     assert first_row("mms") == ["6", "6 to 7", "", "within the share"]
@@ -126,7 +126,7 @@ def test_an_open_share_is_not_called_met_unless_that_was_proved():
 
 @pytest.mark.parametrize("costs", [[[0], [0]], [[10**400], [1]]])
 def test_bars_survive_extreme_costs(costs):
-    assert len(labelled(parsed(samples.allocated(Instance.of(costs), ((0,), ()))), "Loads against shares")) == 3
+    assert len(labelled(parsed(samples.allocated(Instance.of(costs), ((0,), ()))), "Costs against shares")) == 3
 
 
 def marked(claim, mark):

@@ -64,7 +64,7 @@ def read_assignment(
                 agent = agent_in(row)
                 pairs += [(agent, items.find(item))] if item else []
             elif not _WITHDRAWAL.fullmatch(action):
-                table.note(
+                table.notes.warn(
                     f"rows with the action {shown(row.cell(columns['action']))} assign no review, and were ignored"
                 )
             elif pairs:

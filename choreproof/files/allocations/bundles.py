@@ -16,7 +16,7 @@ from choreproof.files.layouts.frames import as_table
 from choreproof.files.layouts.literals import is_literal, read_literal
 from choreproof.files.objects import check_direction, find_object, is_about_goods, names_in
 from choreproof.files.sources import ArrayLike, Reading
-from choreproof.files.values import Note, is_list, shown
+from choreproof.files.values import Notes, is_list, shown
 
 AllocationSource = PathLike | Sequence[Iterable[int | str]] | Mapping[Any, Any] | ArrayLike
 
@@ -29,17 +29,17 @@ def load_allocation(source: AllocationSource, reading: Reading, notes: list[str]
     for aliases in zip(*reading.contacts):
         agents.add_aliases(aliases)
 
-    def from_data(data: Any, note: Note) -> list[list[int]]:
+    def from_data(data: Any, notes: Notes) -> list[list[int]]:
         check_direction(is_about_goods(data), goods)
-        if table := as_table(data, note):
+        if table := as_table(data, notes):
             return read_assignment(table, agents, items, reading.contacts, goods)
         return _from_values(data, agents, items)
 
     if not isinstance(source, str | os.PathLike):
-        return from_data(source, notes.append)
+        return from_data(source, Notes(notes))
     with opened(source, notes) as document:
         if is_literal(document):
-            return from_data(read_literal(document), document.note)
+            return from_data(read_literal(document), document.notes)
         return read_assignment(read_table(document), agents, items, reading.contacts, goods)
 
 

@@ -4,11 +4,12 @@ import re
 from collections.abc import Sequence
 from itertools import dropwhile
 
+from choreproof.core.errors import InputError
 from choreproof.files.bids.conflicts import mentions_a_conflict
 from choreproof.files.bids.costs import is_bid_word
-from choreproof.files.layouts.tables import Table, TableRow
+from choreproof.files.layouts.tables import Table, TableRow, column_key
 from choreproof.files.matrices.sides import agent_likeness
-from choreproof.files.values import is_meant_as_cost, is_text, shown, some
+from choreproof.files.values import heading_key, is_meant_as_cost, is_text, shown, some
 
 
 def _numbered(*nouns: str) -> tuple[str, ...]:
@@ -45,15 +46,42 @@ _EXAMPLES = {"paper": "paper", "reviewer": "email or reviewer", "bid": "bid or p
 _ADDRESS = re.compile(r"~\S+\d|[^\s@]+@[^\s@]+")  # a profile of OpenReview, or an email
 
 
-def find_bid_columns(table: Table) -> tuple[dict[str, int], TableRow] | None:
+def find_bid_columns(table: Table, has_header: bool | None) -> tuple[dict[str, int], TableRow] | None:
     """The column of each role, and the header, which is made up if the table has none."""
-    for columns, header in table.headers(_HEADINGS):
+    for columns, header in table.headers(_HEADINGS) if has_header is not False else ():
         weight = columns.pop("weight", None)
         if is_edges := {"head", "tail"} <= {cell.lower() for cell in header.cells}:
             columns = _edge_columns(columns, weight, [row for row in table.top if row.number > header.number])
         if not _missing(columns) and (is_edges or not _is_cost_matrix(table, columns, header)):
             return columns, header
-    return _without_header(table)
+    return None if has_header else _without_header(table)
+
+
+def find_given_columns(table: Table, headings: Sequence[str], has_header: bool | None) -> tuple[list[int], TableRow]:
+    """Those that `--columns` names, by heading or by number from 1, and the header."""
+    first = max(table.top, key=lambda row: len(row.cells))
+    if all(re.fullmatch(r"[1-9][0-9]{0,2}", heading) and int(heading) <= len(first.cells) for heading in headings):
+        numbers = [int(heading) - 1 for heading in headings]
+        if has_header is None:
+            cell = first.cell(numbers[2])
+            has_header = is_text(cell) and not is_bid_word(cell)
+            table.notes.warn(f"row {first.number} was read as {'a header' if has_header else 'data'}; see --header")
+        return numbers, first if has_header else TableRow(first.number - 1, [""] * len(first.cells), first.width)
+    wanted = {heading: [column_key(heading)] for heading in headings}
+    for columns, header in table.headers(wanted) if has_header is not False else ():
+        if len(set(columns.values())) == len(headings):
+            return list(columns.values()), header
+    raise InputError(
+        f"--columns names {some(headings)}, but row {first.number} has {some(first.cells, 8)}: "
+        "give three of its headings, or the columns' numbers from 1"
+    )
+
+
+def holds_bids(table: Table, column: int, header: TableRow) -> bool:
+    """As opposed to costs: by the heading, or since most cells are words."""
+    cells = [cell for row in table.top if row.number > header.number and (cell := row.cell(column))]
+    is_headed = heading_key(header.cell(column)) in _HEADINGS["bid"]
+    return is_headed or any(map(is_bid_word, cells)) or 2 * sum(map(is_text, cells)) > len(cells)
 
 
 def _missing(columns: dict[str, int]) -> list[str]:
@@ -100,7 +128,7 @@ def _without_header(table: Table) -> tuple[dict[str, int], TableRow] | None:
     else:
         return None
     order.append("bid")
-    table.note(
+    table.notes.warn(
         f"it has no header, so the columns were read as {','.join(order)}; a first line like that sets the order"
     )
     roles = {

@@ -1,102 +1,111 @@
-"""Finding conflicts of interest wherever a table of bids marks them. What only may be one gets a note."""
+"""Finding conflicts of interest wherever a table marks them. What is neither a clear yes nor a clear no is reported."""
 
 import re
 from collections.abc import Collection, Sequence
 
 from choreproof.files.layouts.tables import TableRow
-from choreproof.files.values import Note, heading_key, shown
+from choreproof.files.values import Notes, heading_key, shown, some
 
-_WORD = r"(?:con?flict|conflit|konflikt|befangen|recus)[a-zé]*|(?<![a-z])c\.?o\.?i\.?s?(?![a-z])"
-_MENTION = re.compile(_WORD)
+# These patterns read the output of `_words`.
+_WORD = r"(?:\w{0,12}(?:con?flict|conflit|konflikt|befangen|recus)\w{0,12}|c ?o ?i ?s?)(?: of interests?| d intérêts?)?"
+_NOT = r"(?:no|non|none|not|n t|never|nothing|nil|zero|without|free (?:of|from)|keine?|pas de|sin)"
+_FILLER = (
+    r"(?:i|we|am|is|are|there|do|does|have|has|had|an?|any|in|of|to|with|for|this|the|paper|here|at all|longer|see"
+    r"|aware|known?|real|declared?|report(?:ed)?|disclosed?|found|identified|noted|listed|detected|apparent|whatsoever)"
+)
+_MENTION = re.compile(rf"\b{_WORD}\b")
 _DENIAL = re.compile(
-    rf"\b(?:no|non|not|without|never|kein|pas de|sin)[ _-]?(?:(?:a|in|any|known|declared|real) )*(?:{_WORD})"
-    rf"|(?:{_WORD})(?: of interest)?(?:[ _-]free|\s*[:=?]\s*(?:no|none|false|0)\s*$)"
+    rf"\b(?:{_NOT} (?:{_FILLER} ){{0,6}}{_WORD}|(?=un|non?con){_WORD}|{_WORD} (?:free|(?:no|none|false|0)$))\b"
 )
-_PLAIN_MARK = re.compile(
-    rf"(?:(?:has|in|is|an?|pc|hard|soft|pinned|declared|author|personal|institutional|domain) )*(?:{_WORD})"
-    r"(?: of interests?| d intérêts?| de interés| declared| yes| true)?"
+_RESERVATION = re.compile(r"\b(?:but|except|unless|apart|other than|not|n t)\b")
+_NO = re.compile(rf"|n|f|false|0|0 0|n a|na|nan|null|nein|ok|not applicable|(?!not known){_NOT}(?: {_FILLER}){{0,6}}")
+_YES = re.compile(
+    rf"yes|y|x|true|t|1|1 0|ja|oui"
+    rf"|(?:(?:{_FILLER}|yes|pc|hard|soft|pinned|author|personal|institutional|domain) ){{0,6}}"
+    rf"{_WORD}(?: (?:declared|type|yes|true|y n|yes no))?"
 )
-_BLANKS = {"no", "n", "false", "f", "0", "0 0", "none", "n a", "na", "nan", "null", "nein", "non", "ok"}
-_REMARKS = re.compile(r"notes?|comments?|remarks?|status|flags?|reason|memo")
-_SUBJECT = re.compile(r".*(?:title|abstract|topics?|keywords?|areas?|track|affiliation)")
+_REMARKS = re.compile(r"\b(?:notes?|comments?|remarks?|status|flags?|reason|memo)\b")
+_SUBJECT = re.compile(r"(?:title|abstract|topics?|keywords?|areas?|track|affiliation)\b")
 _HINT = re.compile(
     r"\b(?:(?:co ?)?author|(?:advis|supervis)[oe][re]|collaborator|own paper|same (?:institut|affil|lab|depart|univ)\w*"
     r"|exclu\w+|block\w*|forbid\w*|ban(?:ned)?|barred|veto\w*|(?:in)?eligible"
-    r"|(?:can ?not|do not|don t) (?:review|assign)|competing interests?)\b"
+    r"|(?:can ?not|do not|do n t) (?:review|assign)|competing interests?)\b"
 )
-_SEVERAL = re.compile(r"\w*\d+(?:[;, ]+\w*[1-9]\d*)+|[2-9]|\d\d+")
+_FOUND = "was read as a conflict of interest"
+_UNCLEAR = "is neither a clear yes nor a clear no, so it was read as a conflict with the paper of its own row"
+_HINTED = "was ignored, but may mark a conflict of interest: if so, write yes in a column headed 'conflict'"
+
+
+def _words(text: str) -> str:
+    return heading_key(re.sub(r"(?<=[a-z])(?=COI|n['\u2019]t\b)|(?<=[a-zA-Z])(?=\d)", " ", text))
 
 
 def mentions_a_conflict(text: str) -> bool:
-    return bool(_MENTION.search(heading_key(re.sub(r"(?<=[a-z])(?=COI)", " ", text))) or _MENTION.search(text.lower()))
+    return bool(_MENTION.search(_words(text)))
 
 
 def names_a_conflict(text: str) -> bool:
     """Mentions one, and does not deny it."""
-    return mentions_a_conflict(_DENIAL.sub("", text.lower()))
+    clauses = map(_words, re.split(r"[,;!(]|\. | [-–—/] |(?<=\b[Nn]o):", text))  # "no, conflict" denies nothing
+    return any(_MENTION.search(_DENIAL.sub("", clause)) for clause in clauses)
+
+
+def _answer(cell: str) -> bool | None:
+    """Whether the cell says that there is a conflict, or None if it is unclear."""
+    if not (words := _words(cell)):
+        return False if not cell.strip("-–—./[](){}'\" ") else None if "?" in cell else True  # blank, or a tick
+    if "?" in cell and not _DENIAL.search(words):
+        return None
+    if _MENTION.search(words) and not names_a_conflict(cell):
+        return None if _RESERVATION.search(_DENIAL.sub("", words)) else False
+    return False if _NO.fullmatch(words) else True if _YES.fullmatch(words) and cell != "-1" else None
 
 
 class ConflictMarks:
-    """Reads the columns that hold no paper, reviewer or bid."""
+    """Reads the columns that hold no agent, item, bid or cost."""
 
-    def __init__(self, header: TableRow, used: Collection[int], note: Note) -> None:
-        self._headings, self._note = header.cells, note
-        others = (k for k in range(len(header.cells)) if k not in used)
-        self._columns = [k for k in others if self._is_for_conflicts(k) or not self._is_like(k, _SUBJECT)]
+    def __init__(self, header: TableRow, used: Collection[int], notes: Notes) -> None:
+        self._header, self._notes = header, notes
+        others = {k: _words(heading) for k, heading in enumerate(header.cells) if k not in used}
+        self._for_conflicts = {k for k, words in others.items() if _MENTION.search(words)}
+        self._headings = {k: text for k, text in others.items() if _MENTION.search(text) or not _SUBJECT.search(text)}
+        self._unused = {k: header.cells[k] for k in others.keys() - self._for_conflicts}
         self._known: dict[tuple[int, str], bool] = {}
-        self._noted: set[tuple[int, bool]] = set()
-        self.has_column = any(self._is_for_conflicts(k) or self._is_like(k, _REMARKS) for k in self._columns)
+        self._doubts: dict[tuple[int, str], list[str]] = {}
+        self.has_column = bool(self._for_conflicts) or any(map(_REMARKS.search, others.values()))
 
     def marks(self, cells: Sequence[str]) -> bool:
-        """Whether this row, padded with blanks, has a conflict."""
+        """Whether this row has a conflict."""
         found = False
-        for column in self._columns:
-            if cell := cells[column]:
+        for column, cell in enumerate(cells) if self._headings else ():
+            if cell and column in self._headings:
                 if (column, cell) not in self._known:
-                    self._known[column, cell] = self._read(column, cell)
+                    self._known[column, cell], doubt = self._read(column, cell)
+                    if doubt:
+                        self._doubts.setdefault((column, doubt), []).append(cell)
                 found |= self._known[column, cell]
         return found
 
-    def _is_for_conflicts(self, column: int) -> bool:
-        return mentions_a_conflict(self._headings[column])
+    def report(self) -> None:
+        """Call it after the last row."""
+        for (column, doubt), cells in self._doubts.items():
+            self._notes.warn(
+                f"{some(cells, 3)} in the column {shown(self._header.cells[column] or column + 1)} {doubt}"
+            )
+        telling = {column for (column, _), is_conflict in self._known.items() if is_conflict}
+        if unused := [heading for k, heading in sorted(self._unused.items()) if heading and k not in telling]:
+            self._notes.leave_out(f"the column{'s' * (len(unused) > 1)} {some(unused)}")
 
-    def _is_like(self, column: int, pattern: re.Pattern[str]) -> bool:
-        return any(map(pattern.fullmatch, heading_key(self._headings[column]).split()))
-
-    def _read(self, column: int, cell: str) -> bool:
-        heading, key = self._headings[column], heading_key(cell)
-        is_blank = (
-            key in _BLANKS or not cell.strip("-–—. ") or (mentions_a_conflict(cell) and not names_a_conflict(cell))
-        )
-        if self._is_for_conflicts(column):
-            if _DENIAL.search(heading.lower()):  # as in "conflict-free"
-                return key in ("no", "n", "false", "0") and self._noting(column, cell, True)
-            is_plain = _PLAIN_MARK.fullmatch(heading_key(heading).removesuffix(" type"))
-            if not is_blank and _SEVERAL.fullmatch(cell):
-                self._note_once(
-                    column,
-                    True,
-                    f"{shown(cell)} under {shown(heading)} was read as a conflict with the paper of its own row; "
-                    "if it lists other papers, give each a row",
-                )
-            return not is_blank and (bool(is_plain) or self._noting(column, cell, True))
-        if names_a_conflict(cell):
-            is_sure = _PLAIN_MARK.fullmatch(heading_key(cell.rpartition("/")[2])) or self._is_like(column, _REMARKS)
-            return self._noting(column, cell, bool(is_sure))
-        is_ticked = len(key) < 6 and is_blank == ("eligible" in heading_key(heading).split())
-        if _HINT.search(key) or (is_ticked and _HINT.search(heading_key(heading))):
-            self._noting(column, cell, False)
-        return False
-
-    def _noting(self, column: int, cell: str, is_conflict: bool) -> bool:
-        where = f"{shown(cell)} in the column {shown(self._headings[column] or column + 1)}"
-        advice = "was ignored, but may mark a conflict of interest: if so, write yes in a column headed 'conflict'"
-        self._note_once(
-            column, is_conflict, f"{where} {'was read as a conflict of interest' if is_conflict else advice}"
-        )
-        return is_conflict
-
-    def _note_once(self, column: int, is_conflict: bool, text: str) -> None:
-        if (column, is_conflict) not in self._noted:
-            self._noted.add((column, is_conflict))
-            self._note(text)
+    def _read(self, column: int, cell: str) -> tuple[bool, str | None]:
+        heading, answer = self._headings[column], _answer(cell)
+        if column in self._for_conflicts:
+            if _DENIAL.search(heading):  # as in "conflict-free", where no means a conflict
+                is_no = _words(cell) in ("no", "n", "false", "0")
+                return is_no or answer is None, _FOUND if is_no else _UNCLEAR if answer is None else None
+            doubt = _UNCLEAR if answer is None else _FOUND if answer and not _YES.fullmatch(heading) else None
+            return answer is not False, doubt
+        if mentions_a_conflict(cell) and answer is not False:
+            is_plain = _answer(cell.rpartition("/")[2])  # OpenReview writes Venue/-/Conflict
+            return (True, _FOUND) if is_plain else (True, _UNCLEAR) if _REMARKS.search(heading) else (False, _HINTED)
+        is_ticked = len(cell) < 6 and (answer is False) == ("eligible" in heading.split())
+        return False, _HINTED if _HINT.search(_words(cell)) or (is_ticked and _HINT.search(heading)) else None

@@ -5,26 +5,19 @@ from functools import cache
 from operator import itemgetter
 
 from choreproof.core.errors import InputError
-from choreproof.files.bids.columns import find_bid_columns
 from choreproof.files.bids.conflicts import ConflictMarks
 from choreproof.files.bids.costs import CONFLICT, Bid, Bids, Contact, read_bid
 from choreproof.files.layouts.tables import Table, TableRow
 from choreproof.files.limits import check_size
-from choreproof.files.values import Note, name_key, shown, some
+from choreproof.files.values import Notes, name_key, shown, some
 
 _ROLES = ("title", "email", "id", "name", "given", "family", "bid")
 
 
-def read_bid_table(table: Table) -> Bids | None:
-    """None if the table holds no bids."""
-    found = find_bid_columns(table)
-    return found and _collect(table, *found)
-
-
-def _collect(table: Table, columns: dict[str, int], header: TableRow) -> Bids:
+def read_bid_table(table: Table, columns: dict[str, int], header: TableRow) -> Bids:
     paper_column = columns.get("paper", columns.get("title", 0))
     who_role = next(role for role in ("email", "id", "name", "family") if role in columns)
-    who_column, marks = columns[who_role], ConflictMarks(header, columns.values(), table.note)
+    who_column, marks = columns[who_role], ConflictMarks(header, columns.values(), table.notes)
     reviewers: dict[str, tuple[str, str]] = {}  # the name, and what tells her from others
     contacts: dict[str, Contact] = {}
     papers: dict[str, tuple[str, str]] = {}  # the name and the title
@@ -53,9 +46,9 @@ def _collect(table: Table, columns: dict[str, int], header: TableRow) -> Bids:
     fields = itemgetter(paper_column, *(columns.get(role, -1) for role in _ROLES))
     bid_column, short_rows = columns["bid"], list[int]()
     for row in table.records(header, columns):
-        paper, title, email, number, name, given, family, bid = fields(cells := row.cells + padding)
+        paper, title, email, number, name, given, family, bid = fields(row.cells + padding)
         who, paper = reviewer_in(email, number, name, given, family), paper_in(paper, title)
-        bid = CONFLICT if marks.marks(cells) else bid_in(bid)
+        bid = CONFLICT if marks.marks(row.cells) else bid_in(bid)
         if not who or not paper:
             column, what = (paper_column, "paper") if who else (who_column, "reviewer")
             raise InputError(f"{row.place(column)}: the {what} is empty")
@@ -71,16 +64,17 @@ def _collect(table: Table, columns: dict[str, int], header: TableRow) -> Bids:
             raise InputError(
                 f"row {row.number}: {shown(reviewers[who][0])} has a second, different bid on {shown(papers[paper][0])}"
             )
+    marks.report()
     if short_rows:
-        table.note(f"rows that end before the bid were read as no bid; the first is row {short_rows[0]}")
+        table.notes.warn(f"rows that end before the bid were read as no bid; the first is row {short_rows[0]}")
     if sums := [name for name, _ in reviewers.values() if name.lower() in ("total", "totals", "sum")]:
-        table.note(f"{shown(sums[0])} was read as a reviewer; if it sums up the others, remove its row")
+        table.notes.warn(f"{shown(sums[0])} was read as a reviewer; if it sums up the others, remove its row")
     if not placed:
         raise InputError("there are no bids under the header")
 
     unnumbered = [name for key, (name, _) in papers.items() if not key.isdecimal()]
     if 0 < len(unnumbered) < len(papers):
-        table.note(f"the other papers are numbers, but these were read as papers too: {some(unnumbered)}")
+        table.notes.warn(f"the other papers are numbers, but these were read as papers too: {some(unnumbered)}")
     order = list(papers) if unnumbered else sorted(papers, key=lambda key: (len(key), key))
     index = {key: e for e, key in enumerate(order)}
     titles = Counter(name_key(title) for _, title in papers.values())
@@ -89,12 +83,12 @@ def _collect(table: Table, columns: dict[str, int], header: TableRow) -> Bids:
     for groups, own in zip(grouped, placed.values()):
         for key, own_bid in own.items():
             groups.setdefault(own_bid, []).append(index[key])
-    names = _told_apart(list(reviewers.values()), table.note)
+    names = _told_apart(list(reviewers.values()), table.notes)
     return Bids(names, tuple(papers[key][0] for key in order), grouped, aliases, tuple(contacts.values()))
 
 
-def _told_apart(people: list[tuple[str, str]], note: Note) -> tuple[str, ...]:
+def _told_apart(people: list[tuple[str, str]], notes: Notes) -> tuple[str, ...]:
     uses = Counter(name_key(name) for name, _ in people)
     if shared := list(dict.fromkeys(name for name, _ in people if uses[name_key(name)] > 1)):
-        note(f"these names have several ids, each read as a different reviewer: {some(shared)}")
+        notes.warn(f"these names have several ids, each read as a different reviewer: {some(shared)}")
     return tuple(name if uses[name_key(name)] == 1 else f"{name} ({identity})" for name, identity in people)

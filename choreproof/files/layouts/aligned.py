@@ -56,7 +56,7 @@ def read_aligned(document: Document) -> Table:
         for (_, cells), (_, more) in zip(first[-len(block) :], block):
             cells += more[1:]
     header_row = next((number for number, cells in first if not cells[0]), ruled_off)
-    return Table(lambda: first, document.note, delimiter=" ", header_row=header_row)
+    return Table(lambda: first, document.notes, delimiter=" ", header_row=header_row)
 
 
 def _overhangs(header: _Line, below: _Line) -> bool:

@@ -80,7 +80,7 @@ def read_delimited(document: Document, delimiter: str) -> Table:
     kept = number if delimiter == " " and _heads_the_names(comment, document) else 0
     return Table(
         lambda: islice(_split(document, delimiter, kept), bool(_DECLARED.match(document.head)), None),
-        document.note,
+        document.notes,
         delimiter=delimiter,
         comment=comment.lstrip("# ").split(None if delimiter == " " else delimiter),
     )
@@ -92,7 +92,9 @@ def _heads_the_names(comment: str, document: Document) -> bool:
     if cells[:1] != ["#"] or not rows or any(len(row) != len(cells) or is_text(row[-1]) for row in rows):
         return False
     if is_numbered := counts_off([row[0] for row in rows]) and len(rows) > 1:
-        document.note(f"{shown(comment)} was read as a header, and column 1 as names; if it is a comment, remove it")
+        document.notes.warn(
+            f"{shown(comment)} was read as a header, and column 1 as names; if it is a comment, remove it"
+        )
     return is_numbered or all(is_text(row[0]) for row in rows)
 
 

@@ -18,7 +18,7 @@ def read_table(document: Document) -> Table:
     if document.is_workbook:
         from choreproof.files.layouts.workbooks import sheet_rows
 
-        return Table(lambda: enumerate(sheet_rows(document), 1), document.note)
+        return Table(lambda: enumerate(sheet_rows(document), 1), document.notes)
     if re.match(r"\s*<(?:!doctype|html|table|div)\b", document.head, re.IGNORECASE):
         raise InputError("this is a web page: copy the table's cells from the browser, or save them as CSV")
     may_be_pasted = document.has_suffix(".tex", ".md") or not _CSV_START.match(document.head)

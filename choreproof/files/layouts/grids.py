@@ -25,7 +25,7 @@ def read_grid(document: Document) -> Table:
     document.note_rounding()
     tables = [block for block in _blocks(enumerate(document.head.split("\n"), 1)) if _is_table(block)]
     if len(tables) > 1:
-        document.note(f"of its {len(tables)} tables, only the first was read")
+        document.notes.warn(f"of its {len(tables)} tables, only the first was read")
     first = tables[0]
     is_polars = "┆" in first[1][1]
 
@@ -36,14 +36,14 @@ def read_grid(document: Document) -> Table:
                 ended = ended or number
             elif ended:
                 if len(tables) == 1:
-                    document.note(f"the table ends above row {ended}, so row {number} was not read")
+                    document.notes.warn(f"the table ends above row {ended}, so row {number} was not read")
                 return
             elif not _RULE.fullmatch(line.strip()):
                 cells = _cells(line.strip())
                 if not (is_polars and all(map(_POLARS_TYPES.fullmatch, cells))):
                     yield number, cells
 
-    return Table(rows, document.note, delimiter="|", header_row=_header_row(first))
+    return Table(rows, document.notes, delimiter="|", header_row=_header_row(first))
 
 
 def _is_part(line: str) -> bool:

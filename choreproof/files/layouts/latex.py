@@ -63,7 +63,7 @@ def read_latex(document: Document) -> Table:
     if not bodies and not _BARE_ROW.search(text):
         raise InputError(r"it has no table: expected \begin{tabular} or a matrix")
     if len(bodies) > 1:
-        document.note(f"of its {len(bodies)} tables, only the first was read")
+        document.notes.warn(f"of its {len(bodies)} tables, only the first was read")
     document.note_rounding()
     tokens = Tokens(bodies[0][1].lstrip() if bodies else text)
     for _ in range(_ARGUMENTS[bodies[0][0]] if bodies else 0):
@@ -72,7 +72,7 @@ def read_latex(document: Document) -> Table:
     under_rules = [row.under_rule for _, row in rows[1:]]
     has_header = under_rules[:1] == [True] and not all(under_rules[1:] or [False])
     numbered = _unfolded([(k, row.cells) for k, row in rows])
-    return Table(lambda: numbered, document.note, delimiter="&", header_row=rows[0][0] if has_header else None)
+    return Table(lambda: numbered, document.notes, delimiter="&", header_row=rows[0][0] if has_header else None)
 
 
 def _bodies(text: str) -> Iterator[tuple[str, str]]:

@@ -8,7 +8,7 @@ from decimal import Decimal
 from functools import cached_property
 
 from choreproof.core.errors import InputError
-from choreproof.files.values import Note, narrow, shown
+from choreproof.files.values import Notes, narrow, shown
 
 _EITHER_WAY = re.compile(r"[1-9]\d{0,2}([.,])\d{3}")
 _DECIMAL = re.compile(r"[+-]?\d*([.,])\d+(?:[eE][+-]?\d+)?")
@@ -21,8 +21,8 @@ _FAITHFUL_SINGLE_DIGITS = 6
 class Numerals:
     """Respells a cell in the light of all the table's `cells`."""
 
-    def __init__(self, cells: Collection[str], usual_mark: str, note: Note) -> None:
-        self._cells, self._usual_mark, self._note = cells, usual_mark, note
+    def __init__(self, cells: Collection[str], usual_mark: str, notes: Notes) -> None:
+        self._cells, self._usual_mark, self._notes = cells, usual_mark, notes
         self._noted = False
 
     def __call__(self, cell: str) -> str:
@@ -54,7 +54,9 @@ class Numerals:
             return number
         if not self._noted and Decimal(meant) != Decimal(number):
             self._noted = True
-            self._note(f"its long numbers are printed floats, so {number} was read as {meant}; p/q is always exact")
+            self._notes.warn(
+                f"its long numbers are printed floats, so {number} was read as {meant}; p/q is always exact"
+            )
         return meant
 
     @cached_property

@@ -10,11 +10,12 @@ from typing import NamedTuple
 from choreproof.core.errors import InputError
 from choreproof.files.layouts.numerals import Numerals
 from choreproof.files.limits import check_cells
-from choreproof.files.values import Note, heading_key, shown
+from choreproof.files.values import Notes, heading_key, shown
 
 TITLE_ROWS = 20  # how far down a header may stand
 
 NumberedRows = Iterable[tuple[int, Sequence[str]]]
+Columns = dict[str, int]  # the column of each role
 Headings = Mapping[str, Sequence[str]]  # the spellings of each role, best first
 
 _PADDING = re.compile(r"^[\s\u200b\ufeff]+|(?<![\s\u200b\ufeff])[\s\u200b\ufeff]+$")
@@ -50,16 +51,16 @@ class Table:
     def __init__(
         self,
         source: Callable[[], NumberedRows],
-        note: Note,
+        notes: Notes,
         *,
         delimiter: str = "",
         header_row: int | None = None,
         is_frame: bool = False,
         comment: Sequence[str] = (),
     ) -> None:
-        self.source, self.note, self.header_row, self.is_frame = source, note, header_row, is_frame
+        self.source, self.notes, self.header_row, self.is_frame = source, notes, header_row, is_frame
         self._delimiter, self._comment, self._texts = delimiter, comment, _Trimmed()
-        self.plain_number = Numerals(self._texts.values(), "," if delimiter == ";" else ".", note)
+        self.plain_number = Numerals(self._texts.values(), "," if delimiter == ";" else ".", notes)
         self.top = list(islice(self.rows(), 2 * TITLE_ROWS))
         if not self.top:
             raise InputError("it is empty")
@@ -74,19 +75,19 @@ class Table:
             if cells and number > after:
                 yield TableRow(number, cells, len(raw) if self._delimiter else math.inf)
 
-    def headers(self, headings: Headings) -> Iterator[tuple[dict[str, int], TableRow]]:
+    def headers(self, headings: Headings) -> Iterator[tuple[Columns, TableRow]]:
         """Each row near the top, with the column of each role that it names."""
         comment = TableRow(0, list(map(str.strip, self._comment)), len(self._comment))
         for header in [*self.top[:TITLE_ROWS], comment]:
-            keys = list(map(_column_key, header.cells[:200]))
+            keys = list(map(column_key, header.cells[:200]))
             found = {role: next((s for s in spellings if s in keys), None) for role, spellings in headings.items()}
             yield {role: keys.index(key) for role, key in found.items() if key}, header
 
     def records(self, header: TableRow, columns: Mapping[str, int]) -> Iterator[TableRow]:
         """The rows under a header. Joined files repeat it."""
-        keys = list(map(_column_key, header.cells))
+        keys = list(map(column_key, header.cells))
         for column in columns.values():
-            if keys.count(keys[column]) > 1:
+            if keys[column] and keys.count(keys[column]) > 1:
                 raise InputError(f"row {header.number}: two columns are headed {shown(header.cells[column])}")
         for row in self.rows(header.number):
             if len(row.cells) > len(header.cells):
@@ -95,6 +96,6 @@ class Table:
                 yield row
 
 
-def _column_key(heading: str) -> str:
+def column_key(heading: str) -> str:
     """Some systems start their header with `#`."""
     return heading_key(heading).removeprefix("# ")

@@ -19,15 +19,15 @@ def starts_with_header(rows: Sequence[TableRow], margin: int, table: Table) -> b
     as_names = f"row {rows[0].number} was read as the items' names; if it holds costs, add a header above it"
     if is_set_apart and is_meant_as_cost(corner):
         if not (is_header := counts_off([corner, *others]) or _is_a_run([corner, *others])):
-            table.note(f"row {rows[0].number} stands where a header does, but was read as costs")
+            table.notes.warn(f"row {rows[0].number} stands where a header does, but was read as costs")
         elif corner != "0":
-            table.note(as_names)
+            table.notes.warn(as_names)
         return is_header
     if corner:
         if heads_agents(corner) or heads_items(corner) or (not others and is_text(corner)):
             return True
         if is_set_apart and (counts_off(others) or _is_a_run(others)) and not agent_likeness([corner]):
-            table.note(as_names)
+            table.notes.warn(as_names)
             return True
         return _is_index_of_floats(rows, margin)
     # An empty corner among numbers may be a missing cost, unless the numbers count off the rows and columns.
@@ -72,16 +72,18 @@ def note_doubts(header: TableRow | None, body: Sequence[TableRow], margin: int, 
     is_like_pandas = len(top) > 1 and len(side) > 1 and counts_off(top, [0])
     if named:
         if not header and (_is_a_run(top) or (is_like_pandas and not agent_likeness(side[:1]))):
-            table.note(f"{row}; if it numbers the items, start it with 'agent'")
+            table.notes.warn(f"{row}; if it numbers the items, start it with 'agent'")
         if 0 < len(hashed := [name for name in side if name.startswith("#")]) < len(side):
-            table.note(f"{shown(hashed[0])} was read as a name; a comment starts with # and a space")
+            table.notes.warn(f"{shown(hashed[0])} was read as a name; a comment starts with # and a space")
     elif header:
         corner = header.cell(margin)
         is_counted = header.number == table.header_row and counts_off(side) and not agent_likeness([corner])
         if _is_a_run(side) or (len(set(side)) == len(side) > 1 and (is_counted or heads_items(corner))):
-            table.note(f"{column}; if it numbers the agents, head it 'agent'")
+            table.notes.warn(f"{column}; if it numbers the agents, head it 'agent'")
     else:
         if is_like_pandas:
-            table.note(f"{row} of an agent; if it is the header that pandas writes, remove it or use header=False")
+            table.notes.warn(
+                f"{row} of an agent; if it is the header that pandas writes, remove it or use header=False"
+            )
         if len(side) > 2 and len(top) > 1 and counts_off(side, [0]):
-            table.note(f"{column}; if it is the index that pandas writes, remove it or use index=False")
+            table.notes.warn(f"{column}; if it is the index that pandas writes, remove it or use index=False")

@@ -6,19 +6,11 @@ from typing import Any
 from choreproof.core.errors import InputError
 from choreproof.core.instance import Instance
 from choreproof.core.numbers import Number
-from choreproof.files.bids.columns import PAPER_HEADINGS, PERSON_HEADINGS
-from choreproof.files.layouts.tables import Table
 from choreproof.files.limits import check_size
 from choreproof.files.matrices.sides import is_surely_turned, leaning, restriction_leaning, transposed
 from choreproof.files.matrices.totals import without_totals
 from choreproof.files.objects import COST_KEYS, find_object
-from choreproof.files.values import CostReader, Note, counts_off, distinct_names, is_list, is_text, shown, some
-
-_HEADINGS = {
-    "agent": PERSON_HEADINGS["name"],
-    "item": (*PAPER_HEADINGS, "task", "good"),
-    "cost": ("cost", "value", "valuation"),
-}
+from choreproof.files.values import CostReader, Notes, counts_off, distinct_names, is_list, shown, some
 
 
 def is_nested_mapping(data: Any) -> bool:
@@ -37,52 +29,33 @@ def _wrapper(data: Mapping[Any, Any]) -> str | None:
     return next((key for wanted in COST_KEYS for key in data if str(key).lower() == wanted), None)
 
 
-def read_mapping(data: Mapping[Any, Any], note: Note, like_pandas: bool) -> Instance:
+def read_mapping(data: Mapping[Any, Any], notes: Notes, like_pandas: bool, side: str | None) -> Instance:
     """fairpyx has the agents outside. pandas has its columns outside, and they are usually the items."""
     if (key := _wrapper(data)) is not None:
         if ignored := [str(other) for other in data if other not in (key, "schema", "goods")]:
-            note(f"only {shown(key)} was read, and not {some(ignored)}")
+            notes.warn(f"only {shown(key)} was read, and not {some(ignored)}")
         rows = data[key]
-        return _instance(rows if isinstance(rows, Mapping) else dict(enumerate(rows)), CostReader())
-    instance = _instance(data, CostReader())
-    if not instance.m:
-        return instance
+        data, side = rows if isinstance(rows, Mapping) else dict(enumerate(rows)), side or "rows"
+    instance = from_mapping(data, CostReader())
+    if not instance.m or side:
+        return transposed(instance) if side == "columns" else instance
     has_index = any(isinstance(row, Mapping) for row in data.values()) and instance.agents and not instance.items
     lean, restriction = leaning(instance), restriction_leaning(instance.costs)
     outer = some(list(map(str, data)), 3)
     if is_surely_turned(instance) or (lean < 0) or (not lean and like_pandas and (has_index or restriction < 0)):
-        note(
+        notes.warn(
             f"the outer keys ({outer}) were read as items, as pandas writes them; "
             "if they are agents, put the whole under the key 'costs'"
         )
         instance = transposed(instance)
     elif lean == 0 and (restriction <= 0 or like_pandas):
-        note(f"the outer keys ({outer}) were read as agents; if they are pandas' columns of items, use orient='index'")
-    return without_totals(instance, note)
+        notes.warn(
+            f"the outer keys ({outer}) were read as agents; if they are pandas' columns of items, use orient='index'"
+        )
+    return without_totals(instance, notes)
 
 
-def read_cost_list(table: Table) -> Instance | None:
-    """None unless the header is `agent,item,cost` and the like, and some agent has several rows."""
-    found = next((found for found in table.headers(_HEADINGS) if len(found[0]) == len(_HEADINGS)), None)
-    if found is None:
-        return None
-    columns, header = found
-    names = [row.cell(columns["agent"]) for row in table.top]
-    if len(set(names)) == len(names) and not all(is_text(row.cell(columns["item"])) for row in table.top):
-        return None
-    if ignored := [cell for k, cell in enumerate(header.cells) if cell and k not in columns.values()]:
-        table.note(f"these columns were ignored: {some(ignored)}")
-    costs: dict[str, dict[str, str]] = {}
-    for row in table.records(header, columns):
-        agent, item, cost = (row.cell(columns[role]) for role in _HEADINGS)
-        if item in costs.setdefault(agent, {}):
-            raise InputError(f"row {row.number}: {shown(agent)} has a second cost for {shown(item)}")
-        costs[agent][item] = cost
-        check_size(len(costs), len(costs[agent]))
-    return _instance(costs, CostReader(table.plain_number))
-
-
-def _instance(data: Mapping[Any, Any], reader: CostReader) -> Instance:
+def from_mapping(data: Mapping[Any, Any], reader: CostReader) -> Instance:
     if not data:
         raise InputError("it has no rows, but there must be at least one agent")
     rows = {agent: _by_key(agent, row) for agent, row in data.items()}

@@ -4,16 +4,16 @@ import re
 
 from choreproof.files.layouts.tables import TITLE_ROWS, TableRow
 from choreproof.files.matrices.sides import heads_agents, heads_items
-from choreproof.files.values import Note, counts_off, is_meant_as_cost, is_text
+from choreproof.files.values import Notes, counts_off, is_meant_as_cost, is_text
 
 _LABELLED = re.compile(r"([^:=]*[^:=\s]) ?[:=] *[\[(]?([\d./]+|inf)")
 
 
-def tidied(rows: list[TableRow], note: Note) -> list[TableRow]:
-    return _without_index(_with_index_name_in_corner(_with_labels_apart(_without_comments(rows, note))))
+def tidied(rows: list[TableRow], notes: Notes) -> list[TableRow]:
+    return _without_index(_with_index_name_in_corner(_with_labels_apart(_without_comments(rows, notes))))
 
 
-def _without_comments(rows: list[TableRow], note: Note) -> list[TableRow]:
+def _without_comments(rows: list[TableRow], notes: Notes) -> list[TableRow]:
     """Those with no space after the `#`, which only the other rows can tell from a name or a heading."""
     plain = [row for row in rows if not row.cells[0].startswith("#") or is_meant_as_cost(row.cells[0])]
     if len(plain) in (0, len(rows)):
@@ -28,7 +28,7 @@ def _without_comments(rows: list[TableRow], note: Note) -> list[TableRow]:
         if is_as_wide and ((has_names and not any(map(is_text, rest))) or (is_on_top and all(map(is_text, rest)))):
             return False
         if is_as_wide and not any(map(is_text, rest)):
-            note(f"row {row.number} starts with #, so it was read as a comment")
+            notes.warn(f"row {row.number} starts with #, so it was read as a comment")
         return is_as_wide or any(map(is_text, rest)) or not has_names
 
     return [row for row in rows if not is_comment(row)]

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 from choreproof.core.instance import Instance
 from choreproof.core.numbers import Matrix
-from choreproof.files.values import Note, heading_key, some
+from choreproof.files.values import Notes, heading_key, some
 
 _AGENT = r"(?:agent|reviewer|referee|member|pc member|bidder|person|people|player|worker)s?"
 _ITEM = r"(?:item|paper|chore|task|submission|job|good|object|manuscript|article|abstract|proposal|course|duty)s?"
@@ -62,7 +62,7 @@ def transposed(instance: Instance) -> Instance:
     return Instance(tuple(zip(*instance.costs)), instance.items, instance.agents)
 
 
-def oriented(instance: Instance, corner: str, note: Note) -> Instance:
+def oriented(instance: Instance, corner: str, notes: Notes) -> Instance:
     """A table's instance with the agents down. A corner such as `item` may head the column or the row."""
     if not instance.agents or not instance.m or re.match(_AGENT, heading_key(corner)):
         return instance
@@ -85,9 +85,11 @@ def oriented(instance: Instance, corner: str, note: Note) -> Instance:
         )
         is_turned = next(filter(None, evidence)) < 0
     if is_turned:
-        note(f"the rows ({down}) were read as items, and the columns as agents; if they are agents, head them 'agent'")
+        notes.warn(
+            f"the rows ({down}) were read as items, and the columns as agents; if they are agents, head them 'agent'"
+        )
         return transposed(instance)
     may_be_people = all(name.istitle() and not name[-1].isdigit() for name in instance.items or ("",))
     if lean < 0 or (may_be_papers and may_be_people) or (heads_items(corner) and lean < _SURE):
-        note(f"the rows ({down}) were read as agents; if they are items, write 'item / agent' in the corner")
+        notes.warn(f"the rows ({down}) were read as agents; if they are items, write 'item / agent' in the corner")
     return instance

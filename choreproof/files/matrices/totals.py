@@ -9,7 +9,7 @@ from choreproof.core.errors import InputError
 from choreproof.core.instance import Instance
 from choreproof.core.numbers import INF, Number, total
 from choreproof.files.bids.conflicts import mentions_a_conflict
-from choreproof.files.values import Note, heading_key, shown
+from choreproof.files.values import Notes, heading_key, shown
 
 _SUM = re.compile(
     r"\b(?:(?:sub|grand|row|col)?(?:totals?|sums?)|tot|totale|totaal|summe|somme|suma|gesamt\w*|overall)\b"
@@ -23,13 +23,17 @@ _STATISTIC = re.compile(
 _ROUNDING = Fraction(1, 100)
 
 
-def without_totals(instance: Instance, note: Note) -> Instance:
+def without_totals(instance: Instance, notes: Notes) -> Instance:
     """A sum that is named as one is left out. Whatever else may be a summary stays, with a note."""
-    if instance.items and (sums := _sums(instance.items, lambda: instance.costs, "item", note)):
+    if instance.items and (sums := _sums(instance.items, lambda: instance.costs, "item", notes)):
         kept = [e for e in range(instance.m) if e not in sums]
         costs = tuple(tuple(row[e] for e in kept) for row in instance.costs)
         instance = replace(instance, costs=costs, items=tuple(instance.items[e] for e in kept))
-    if instance.agents and instance.m and (sums := _sums(instance.agents, lambda: zip(*instance.costs), "agent", note)):
+    if (
+        instance.agents
+        and instance.m
+        and (sums := _sums(instance.agents, lambda: zip(*instance.costs), "agent", notes))
+    ):
         kept = [i for i in range(instance.n) if i not in sums]
         agents = tuple(instance.agents[i] for i in kept)
         instance = replace(instance, costs=tuple(instance.costs[i] for i in kept), agents=agents)
@@ -56,7 +60,7 @@ def _is_sum_name(name: str) -> bool:
     return name == "∑" or bool(_SUM.search(_key(name)))
 
 
-def _sums(names: Sequence[str], lines: Callable[[], Iterable[Sequence[Number]]], kind: str, note: Note) -> set[int]:
+def _sums(names: Sequence[str], lines: Callable[[], Iterable[Sequence[Number]]], kind: str, notes: Notes) -> set[int]:
     """Each line has a number for each name."""
     suspects = _suspects(names)[:20]
     summaries = {k for k in suspects if _is_sum_name(names[k]) or _STATISTIC.match(_key(names[k]))}
@@ -71,20 +75,23 @@ def _sums(names: Sequence[str], lines: Callable[[], Iterable[Sequence[Number]]],
     for k in reversed(suspects):
         name, key = shown(names[k]), _key(names[k])
         if _is_sum_name(names[k]) and len(sums) < len(names) - 2 and adds_up(k, _ROUNDING):
-            note(f"{name} is the sum of the other {kind}s, so it was left out")
+            notes.warn(f"{name} is the sum of the other {kind}s, so it was left out")
+            notes.leave_out(f"the total {name}")
             sums.add(k)
         elif key in _ONLY_A_SUM and k == len(names) - 1:
             raise InputError(f"{name} looks like a sum and not an {kind}: remove or rename it")
         elif mentions_a_conflict(key):
-            note(f"{name} was read as an {kind}: conflicts of interest are read from bids only")
+            notes.warn(f"{name} was read as an {kind}: conflicts of interest are read from bids only")
         elif (
             _STATISTIC.fullmatch(key)
             or (kind == "item" and k in summaries and key != "all")
             or key.startswith("total ")
         ):
-            note(f"{name} was read as an {kind}; if it only describes the others, remove it")
+            notes.warn(f"{name} was read as an {kind}; if it only describes the others, remove it")
         elif adds_up(k, Fraction(1, 10**9)) and sum(line[k] > 0 for line in lines()) > 1:
-            note(f"{name} is the sum of the other {kind}s, and was read as one of them; if it is a total, remove it")
+            notes.warn(
+                f"{name} is the sum of the other {kind}s, and was read as one of them; if it is a total, remove it"
+            )
     return sums
 
 

@@ -7,6 +7,7 @@ from choreproof.core.instance import Instance
 from choreproof.core.numbers import Allocation, Number, to_json
 from choreproof.core.results import SCHEMA, Counterexample, Result, Verdict, overall
 from choreproof.core.targets import Target
+from choreproof.reports.contents.summary import InputSummary
 
 _EXIT_STATUS = {Verdict.PROVED: 0, Verdict.TESTED: 0, Verdict.REFUTED: 1, Verdict.UNKNOWN: 3}
 
@@ -17,6 +18,7 @@ class Contents:
 
     results: tuple[Result, ...]
     target: Target | None = field(default=None, kw_only=True, compare=False)
+    read: InputSummary | None = field(default=None, kw_only=True, compare=False)
 
     @property
     def verdict(self) -> Verdict:
@@ -32,7 +34,8 @@ class Contents:
         return next((result.counterexample for result in self.results if result.counterexample), None)
 
     def to_json(self) -> dict[str, Any]:
-        return {"schema": SCHEMA, "verdict": str(self.verdict), "results": [r.to_json() for r in self.results]}
+        data = {"schema": SCHEMA, "verdict": str(self.verdict), "results": [r.to_json() for r in self.results]}
+        return data | {"read": self.read.to_json()} if self.read else data
 
 
 @dataclass(frozen=True, repr=False)

@@ -1,4 +1,4 @@
-"""An allocation on a web page: loads against shares, and the turns of Phase 2."""
+"""An allocation on a web page: costs against shares, and the turns of Phase 2."""
 
 from collections import Counter
 from collections.abc import Iterator, Sequence
@@ -24,33 +24,33 @@ def allocation_sections(report: AllocationContents) -> Iterator[Element]:
         yield tag("section", tag("h2", "Warnings"), bullets(report.warnings))
     if report.allocation is not None and (social_cost := report.social_cost) is not None:
         total, best = ("total value", "greatest") if report.goods else ("social cost", "least")
-        totals = f"The {total} is {amount(social_cost)}; the {best} possible is {amount(report.optimal_cost)}. "
-        totals += load_sentence(report, report.allocation)
+        sentence = f"The {total} is {amount(social_cost)}; the {best} possible is {amount(report.optimal_cost)}. "
+        sentence += load_sentence(report, report.allocation)
         yield tag(
             "section",
             tag("h2", f"{_noun(report)}s against shares"),
-            tag("p", totals),
-            *_loads(report, report.allocation),
+            tag("p", sentence),
+            *_against_shares(report, report.allocation),
         )
     if turns := [step for step in report.steps if isinstance(step, Modify)]:
         yield tag("section", tag("h2", "Phase 2: who modified which bundle"), *_turns(turns, report.instance))
 
 
 def _noun(report: AllocationContents) -> str:
-    return "Value" if report.goods else "Load"
+    return "Value" if report.goods else "Cost"
 
 
-def _loads(report: AllocationContents, allocation: Allocation) -> Iterator[Element]:
-    instance, loads, bounds = report.instance, report.agent_costs, report.share_bounds
+def _against_shares(report: AllocationContents, allocation: Allocation) -> Iterator[Element]:
+    instance, totals, bounds = report.instance, report.agent_costs, report.share_bounds
     if any((result.claim, result.verdict) == ("mms", Verdict.PROVED) for result in report.results):
         bounds = tuple(
-            (lower, min(upper, load)) if report.goods else (max(lower, load), upper)
-            for load, (lower, upper) in zip(loads, bounds)
+            (lower, min(upper, total)) if report.goods else (max(lower, total), upper)
+            for total, (lower, upper) in zip(totals, bounds)
         )
     words, noun = _STANDINGS[report.goods], _noun(report)
-    ranks = [_rank(load, *share, report.goods) for load, share in zip(loads, bounds)]
+    ranks = [_rank(total, *share, report.goods) for total, share in zip(totals, bounds)]
     standings = [words[rank] for rank in ranks]
-    scale = max((value for value in (*loads, *(upper for _, upper in bounds)) if value != INF), default=0) or 1
+    scale = max((value for value in (*totals, *(upper for _, upper in bounds)) if value != INF), default=0) or 1
 
     def percent(value: Number) -> str:
         return f"{float(100 * Fraction(value) / Fraction(scale)):.1f}%"
@@ -58,13 +58,13 @@ def _loads(report: AllocationContents, allocation: Allocation) -> Iterator[Eleme
     def line(i: int) -> Element:
         lower, upper = bounds[i]
         share = amount(lower) if lower == upper else f"{amount(lower)} to {amount(upper)}"
-        bar = tag("div.bar", tag("span.load", style=f"width: {percent(loads[i])}"), aria_hidden="true")
+        bar = tag("div.bar", tag("span.load", style=f"width: {percent(totals[i])}"), aria_hidden="true")
         if upper != INF:
             bar.append(tag("span.share", style=f"left: {percent(lower)}; width: {percent(upper - lower)}"))
-        cells = amount(loads[i]), share, bar, standings[i], _items(allocation[i], instance)
+        cells = amount(totals[i]), share, bar, standings[i], _items(allocation[i], instance)
         return row(instance.agent_name(i), *cells, kind="over" * (not ranks[i]))
 
-    order = sorted(range(instance.n), key=lambda i: (ranks[i], loads[i] if report.goods else -loads[i]))
+    order = sorted(range(instance.n), key=lambda i: (ranks[i], totals[i] if report.goods else -totals[i]))
     tally = ", ".join(f"{standing}: {count}" for standing, count in sorted(Counter(standings).items()))
     yield tag("p", f"Agents {tally}.")
     header = ["Agent", noun, "Share", f"{noun} (bar) and share (line)", "Standing", "Items"]
@@ -72,14 +72,14 @@ def _loads(report: AllocationContents, allocation: Allocation) -> Iterator[Eleme
         table("long", f"{noun}s against shares", header, map(line, order)),
         "Agents below their maximin share come first, then the smallest values."
         if report.goods
-        else "Agents over their maximin share come first, then the largest loads.",
+        else "Agents over their maximin share come first, then the largest costs.",
         "A share that is not known exactly is shown by two bounds." * any(low != high for low, high in bounds),
     )
 
 
-def _rank(load: Number, lower: Number, upper: Number, goods: bool) -> int:
+def _rank(total: Number, lower: Number, upper: Number, goods: bool) -> int:
     """0 if she misses her share, 2 if she meets it, and 1 if the bounds leave it open."""
-    return (load >= lower) + (load >= upper) if goods else (load <= lower) + (load <= upper)
+    return (total >= lower) + (total >= upper) if goods else (total <= lower) + (total <= upper)
 
 
 def _turns(turns: Sequence[Modify], instance: Instance) -> Iterator[Element]:

@@ -54,6 +54,8 @@ def _sections(report: Contents) -> Iterator[Element]:
     if isinstance(report, AuditContents):
         yield from audit_sections(report)
         return
+    if report.read:
+        yield tag("p.quiet", str(report.read))
     yield from map(_result, report.results)
     costs = report.results[0].scope.costs if report.results else ""
     if isinstance(report, AllocationContents):

@@ -29,6 +29,8 @@ def as_text(report: Contents, width: int = 100) -> str:
         if (exhibit := own_exhibit(report)) and exhibit.allocation:
             lines += ["", *_table(exhibit, width)]
         blocks += ["\n".join(lines)] if lines else []
+    if report.read:
+        blocks.insert(0, printable(str(report.read)) + "\n")
     spaced = (block + "\n" if "\n\n" in block and not block.endswith("\n") else block for block in blocks)
     return "\n".join(spaced).rstrip("\n")
 
