@@ -13,7 +13,9 @@ from choreproof.core.errors import InputError
 from choreproof.core.numbers import Allocation, Exact, Matrix, parse_number
 from choreproof.core.results import Witness
 from choreproof.core.user_code import Function, Predicate, innermost, name_of
-from choreproof.properties.checkers import KINDS, Compares, Spares
+from choreproof.properties.checkers import Spares
+from choreproof.properties.definitions import DEFINITIONS
+from choreproof.properties.definitions.definition import NO_FAMILY, Compares, Definition, Family
 
 Claims = str | Function | Iterable[str | Function]
 
@@ -21,15 +23,15 @@ OWN = "own"  # the kind of a user's own claim, and of its witness
 
 _ORIGINALS: WeakValueDictionary[str, Predicate] = WeakValueDictionary()  # by ticket
 
-SPELLINGS = ", ".join(
-    name + {"none": "", "optional": "[:α]", "required": ":α"}[kind.factor] for name, kind in KINDS.items()
-)
-SPELLINGS += ", or file.py:name for your own"
+# For `--help`: how each claim is written, and what it means.
+MEANINGS = {definition.spelling: definition.meaning for definition in DEFINITIONS.values()}
+SPELLINGS = ", ".join(MEANINGS) + ", or file.py:name for your own"
+RATIOS = [name for name, definition in DEFINITIONS.items() if definition.ratio]  # the claims that have a best factor
 
 
 @dataclass(frozen=True)
 class Claim:
-    """The properties say what an engine may rely on. None of them holds for a user's own claim."""
+    """A `Definition` with its parameters, or a user's own claim, of which an engine may rely on nothing."""
 
     kind: str
     factor: Exact = 1
@@ -43,7 +45,7 @@ class Claim:
     def __str__(self) -> str:
         if self.predicate:
             return self.own_name
-        bare = self.factor == 1 and KINDS[self.kind].factor != "required"
+        bare = self.factor == 1 and self.definition.factor != "required"
         return self.written or (self.kind if bare else f"{self.kind}:{self.factor}")
 
     def __reduce__(self) -> tuple[Any, ...]:
@@ -53,29 +55,36 @@ class Claim:
         return _unpacked, ({**vars(self), "predicate": None}, sent, packed)
 
     @property
+    def definition(self) -> Definition:
+        """A user's own claim has none."""
+        return DEFINITIONS[self.kind]
+
+    @property
+    def family(self) -> Family:
+        return NO_FAMILY if self.predicate else self.definition.family
+
+    @property
     def compares(self) -> Compares:
-        """What an agent's own bundle is held against."""
-        return "other" if self.predicate else KINDS[self.kind].compares
+        return self.family.compares
 
     @property
     def spares(self) -> Spares:
-        """The one item that the comparison forgives."""
-        return None if self.predicate else KINDS[self.kind].spares
+        return self.family.spares
 
     @property
     def is_symmetric(self) -> bool:
         """Renaming agents or items, or scaling the whole matrix by one factor, does not change whether it holds."""
-        return self.predicate is None
+        return not self.predicate and self.definition.symmetric and self.definition.scales is not None
 
     @property
     def rows_scale(self) -> bool:
         """Scaling one agent's row does not change whether it holds."""
-        return self.compares in ("envy", "proportion", "share", "pareto")
+        return not self.predicate and self.definition.scales == "rows"
 
     @property
     def fails_strictly(self) -> bool:
         """Where it fails on finite costs, it also fails on all costs close enough."""
-        return self.compares not in ("pareto", "other")
+        return not self.predicate and self.definition.fails_strictly
 
     @property
     def effort(self) -> int:
@@ -85,7 +94,7 @@ class Claim:
     def violation(self, costs: Matrix, allocation: Allocation, deadline: float | None = None) -> Witness | None:
         """Why the claim fails on an allocation that `as_allocation` accepted, or None if it holds."""
         if self.predicate is None:
-            return KINDS[self.kind].checker(costs, allocation, self.factor, deadline, self.goods)
+            return self.definition.checker(self, costs, allocation, deadline)
         if (message := self.predicate.failure(costs, allocation)) is None:
             return None
         sentence = f"The claim {self} fails" + (f": {message}" if message else "")
@@ -115,23 +124,23 @@ def _unpacked(fields: dict[str, Any], sent: str | bytes | None, packed: bytes | 
 def parse_claim(text: str | Function, goods: bool = False) -> Claim:
     if callable(text):
         name = name_of(text, "") or name_of(innermost(text), "unnamed")
-        name = f"{name} (own)" if name.lower() in KINDS else name
+        name = f"{name} (own)" if name.lower() in DEFINITIONS else name
         ticket = os.urandom(16).hex()
         predicate = _ORIGINALS[ticket] = Predicate(text, "claim")
         return Claim(OWN, goods=goods, predicate=predicate, own_name=name, ticket=ticket)
     written = "".join(text.lower().split()) if isinstance(text, str) else ""
     name, colon, factor_text = written.partition(":")
-    if name not in KINDS:
+    if name not in DEFINITIONS:
         if name and colon and all(part.isidentifier() for part in text.strip().rpartition(":")[2].split(".")):
             return Claim(OWN, goods=goods, predicate=Predicate(text.strip(), "claim"), own_name=text.strip())
         raise InputError(f"unknown claim {text!r}: choose from {SPELLINGS}")
-    if goods and not KINDS[name].for_goods:
+    if goods and not DEFINITIONS[name].for_goods:
         raise InputError(f"the claim {name} is for chores only")
     if not colon:
-        if KINDS[name].factor == "required":
+        if DEFINITIONS[name].factor == "required":
             raise InputError(f"the claim {name} needs a factor, as in {name}:2")
         return Claim(name, goods=goods)
-    if KINDS[name].factor == "none":
+    if DEFINITIONS[name].factor == "none":
         raise InputError(f"the claim {name} takes no factor")
     try:
         factor = parse_number(factor_text)

@@ -1,10 +1,12 @@
 """`verify`."""
 
 from dataclasses import dataclass
+from typing import Any
 
 from choreproof.certificates import checker
 from choreproof.core.errors import InputError
 from choreproof.core.file_paths import PathLike
+from choreproof.core.results import SCHEMA
 
 
 @dataclass(frozen=True, repr=False)
@@ -28,6 +30,20 @@ class Verification:
 
     def __bool__(self) -> bool:
         return self.statement is not None
+
+    def to_json(self) -> dict[str, Any]:
+        """What `verify --json` prints.
+
+        Returns:
+            The attributes, and `verified`, which says whether the certificate holds.
+
+        Example:
+            >>> from choreproof import Verification
+            >>> Verification(None, (), "a case is missing").to_json()
+            {'schema': 1, 'verified': False, 'statement': None, 'trusted': [], 'reason': 'a case is missing'}
+        """
+        found = {"statement": self.statement, "trusted": list(self.trusted), "reason": self.reason}
+        return {"schema": SCHEMA, "verified": bool(self), **found}
 
     def __repr__(self) -> str:
         return f"rejected: {self.reason}" if self.statement is None else checker.report(self.statement, self.trusted)

@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING, Any, TextIO
 import click
 
 from choreproof.core.errors import InputError
-from choreproof.properties.claims import SPELLINGS
+from choreproof.properties.claims import MEANINGS
 
 if TYPE_CHECKING:
     from choreproof.reports.report import Report
@@ -25,8 +25,13 @@ def options(*decorators: Callable[[Command], Command]) -> Callable[[Command], Co
     return lambda command: functools.reduce(lambda done, decorate: decorate(done), reversed(decorators), command)
 
 
+_CLAIMS = "\n".join(f"{spelling:16}{meaning}" for spelling, meaning in MEANINGS.items())
 claim_option = click.option(
-    "--claim", "claims", multiple=True, metavar="C", help=f"What must hold; repeatable. One of {SPELLINGS}."
+    "--claim",
+    "claims",
+    multiple=True,
+    metavar="C",
+    help=f"What must hold; repeatable.\n\n\b\n{_CLAIMS}\n{'FILE.py:NAME':16}your own NAME(costs, allocation)",
 )
 goods_option = click.option("--goods", is_flag=True, help="The numbers are values of goods, and more is better.")
 epsilon_option = click.option("--epsilon", metavar="ε", help="The accuracy of ef1-ptas.  [default: 1/10]")

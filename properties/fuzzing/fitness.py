@@ -13,14 +13,13 @@ Sides = tuple[Number, Number]  # a claim says that the first is at most the seco
 
 
 def strain(claim: Claim, costs: Matrix, allocation: Allocation) -> float:
-    """The ratio that the claim bounds, turned so that more is worse. Of a claim it does not know, the envy."""
+    """The ratio that the claim bounds, turned so that more is worse. For a claim of no family, the envy."""
     if claim.compares in ("social", "pareto"):
-        paid = social_cost(costs, allocation)
-        if claim.goods:
-            return _ratio(total(map(max, zip(*costs))), paid)
-        if claim.kind == "gap":
-            return _ratio(paid - optimal_cost(costs), max(map(total, costs)))
-        return _ratio(paid, optimal_cost(costs))
+        paid, best = social_cost(costs, allocation), optimal_cost(costs, claim.goods)
+        if base_and_unit := claim.family.base_and_unit:
+            base, unit = base_and_unit(best, max(map(total, costs)))
+            return _ratio(paid - base, unit)
+        return _ratio(best, paid) if claim.goods else _ratio(paid, best)
     compare = _against_a_share if claim.compares in ("share", "proportion") else _against_others
     return max((_ratio(*sides) for i in range(len(costs)) for sides in compare(claim, costs, allocation, i)), default=0)
 
@@ -54,7 +53,7 @@ def _against_others(claim: Claim, costs: Matrix, allocation: Allocation, i: int)
 
 
 def _excused(claim: Claim, values: list[Number]) -> Number:
-    """The item that the claim lets go."""
+    """The cost of the item that the claim forgives."""
     if claim.spares == "some":
         return max(values, default=0)
     if claim.spares == "nonzero":

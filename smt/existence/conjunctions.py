@@ -10,6 +10,7 @@ from choreproof.core.numbers import Allocation, Matrix, Number
 from choreproof.core.results import Counterexample, Witness
 from choreproof.properties.checkers import bundle_cost
 from choreproof.properties.claims import Claim
+from choreproof.properties.definitions.definition import Compares
 
 ENGINE = "exists"
 
@@ -24,6 +25,9 @@ class Conjunction:
     @property
     def kinds(self) -> set[str]:
         return {claim.kind for claim in self.claims}
+
+    def compares(self, what: Compares) -> bool:
+        return any(claim.compares == what for claim in self.claims)
 
     @property
     def goods(self) -> bool:
@@ -66,13 +70,14 @@ class Conjunction:
                     if all(map(le, better, borne)) and better != borne:
                         improvements.insert(0, improvements.pop(k))
                         return False
-            if (witness := self.violation(costs, allocation)) is None:
-                return True
-            if witness.kind == "mms" and witness.agent is not None:
-                too_heavy[witness.agent] = burdens(allocation)[witness.agent]
-            elif witness.kind == "po" and witness.bundles:
-                improvements[:] = [burdens(witness.bundles), *improvements[:50]]
-            return False
+            for claim in self._quickest_first:
+                if witness := claim.violation(costs, allocation):
+                    if claim.compares == "share" and witness.agent is not None:
+                        too_heavy[witness.agent] = burdens(allocation)[witness.agent]
+                    elif claim.compares == "pareto" and witness.bundles:
+                        improvements[:] = [burdens(witness.bundles), *improvements[:50]]
+                    return False
+            return True
 
         return accepts
 

@@ -14,11 +14,12 @@ from itertools import combinations, pairwise, permutations, product
 from typing import NamedTuple
 
 from choreproof.properties.claims import Claim
-from choreproof.smt.linear import Inequality, Linear, Space
+from choreproof.properties.definitions.maximin import partition_loads
+from choreproof.properties.definitions.table import Table
+from choreproof.properties.linear import Inequality, Linear, Space
 from choreproof.smt.models.model_table import ModelTable
 from choreproof.smt.models.shapes import Shape
 from choreproof.smt.smtlib import Query, all_of, any_of, assert_all, declare
-from choreproof.smt.violations import Table, partition_loads
 
 ZERO = "0.0"
 

@@ -6,8 +6,8 @@ from typing import NoReturn
 from choreproof.core.errors import InputError
 from choreproof.core.numbers import Allocation
 from choreproof.properties.claims import Claim
-from choreproof.smt.linear import Linear, Space
-from choreproof.smt.violations import Table
+from choreproof.properties.definitions.table import Table
+from choreproof.properties.linear import Linear, Space
 
 
 class ModelTable(Table):
@@ -23,7 +23,7 @@ class ModelTable(Table):
         if claim.goods:
             self._refuse("is about goods")
         if not claim.is_symmetric:  # one shape stands for all its renamings
-            self._refuse("may depend on the names of agents and items")
+            self._refuse("is not declared symmetric and free of scale")
         self.space = space
         self.costs = [[forms[cost] for cost in row] for row in costs]
         self.own = [forms[f"v_{i}_{i}"] for i in range(len(costs))]

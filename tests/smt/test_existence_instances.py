@@ -140,7 +140,11 @@ def test_each_search_agrees_with_trying_every_allocation(monkeypatch, text, good
             assert found in (fair or [None]), costs
 
 
-@pytest.mark.parametrize(("text", "goods"), [(text, goods) for text, goods in twins.DIRECTED_CLAIMS if text != "po"])
+def has_tables(text, goods):
+    return parse_claims(text, goods)[0].compares not in ("pareto", "other")
+
+
+@pytest.mark.parametrize(("text", "goods"), [pair for pair in twins.DIRECTED_CLAIMS if has_tables(*pair)])
 def test_the_tables_pass_exactly_the_fair_allocations(monkeypatch, text, goods):
     """With a judge who accepts nothing, the search shows it all that the tables leave."""
     rng, wanted, shown = random.Random(text), Conjunction(parse_claims(text, goods)), []

@@ -8,11 +8,12 @@ import pytest
 import choreproof
 from choreproof.core.targets import Target
 from choreproof.properties.claims import parse_claim
+from choreproof.properties.classes import CLASSES
 from choreproof.properties.concrete.replay import every_attempt
 from choreproof.reference.steps import Give, Modify, Move, Place
 from choreproof.smt.models import formulas
 from choreproof.smt.models.formulas import ALGORITHMS, ZERO, Runs
-from choreproof.smt.models.shape_search import read_run
+from choreproof.smt.models.shape_search import has_model, read_run
 from choreproof.smt.models.shapes import Shape, bundle_shapes, shapes
 from choreproof.smt.smtlib import all_of, any_way
 from choreproof.smt.solver import Solver, find_model
@@ -56,11 +57,12 @@ def solution(runs, formula):
 @pytest.mark.parametrize("name", ALGORITHMS)
 def test_every_run_of_the_code_satisfies_the_model_with_the_same_verdicts(name):
     rng, verdicts = random.Random(1), set()
+    served = [text for text in twins.CLAIMS if has_model(Target(name), CLASSES["restricted"], [parse_claim(text)])]
     for _ in range(50):
         costs = twins.restricted(rng, rng.randint(1, 3), rng.randint(0, 6), top=5, free=rng.choice([0, 0.15, 0.4]))
         runs, pins = renamed_run(name, costs, rng)
         renamed, allocation = solution(runs, pins)
-        for text in ["efx", "ef1", "efx-nonzero", *rng.sample(twins.CLAIMS, 2)]:
+        for text in ["efx", "ef1", "efx-nonzero", *rng.sample(served, 2)]:
             claim = parse_claim(text)
             fails = claim.violation(renamed, allocation) is not None
             question = any_way(violations(claim, runs.table(claim)))

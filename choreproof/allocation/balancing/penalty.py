@@ -16,7 +16,7 @@ _OWN_BUNDLE = 1e30  # nobody envies it
 
 
 class Limits:
-    """What the claims ask, as far as it can be said simply. `start` meets them all."""
+    """What the claims ask, as far as their families say it. The checkers judge the rest. `start` meets them all."""
 
     def __init__(self, prices: Prices, claims: Sequence[Claim], start: Owners) -> None:
         costs, n = prices.costs, prices.n
@@ -39,7 +39,9 @@ class Limits:
             elif claim.compares == "pareto":
                 self.loss = min(self.loss, prices.total_loss(start))
             elif claim.compares == "social":
-                room = (factor - 1) * costs.min(axis=1).sum() if claim.kind == "cost" else factor * totals.max()
+                least = float(costs.min(axis=1).sum())
+                base, unit = claim.family.social_bound(least, float(totals.max()))
+                room = float(base + factor * unit - least)
                 self.loss = min(self.loss, max(room + _SLACK, prices.total_loss(start)))
 
 

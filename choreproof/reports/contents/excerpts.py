@@ -7,7 +7,8 @@ from typing import NamedTuple
 
 from choreproof.core.numbers import Allocation, Number
 from choreproof.core.results import Witness
-from choreproof.properties.checkers import KINDS, Compares
+from choreproof.properties.definitions import DEFINITIONS
+from choreproof.properties.definitions.definition import Compares
 from choreproof.reports.contents.exhibits import Exhibit
 from choreproof.reports.names import printable
 
@@ -129,7 +130,7 @@ def _singly(indices: Iterable[int]) -> Groups:
 
 
 def compares(witness: Witness) -> Compares:
-    return KINDS[witness.kind].compares if witness.kind in KINDS else "other"
+    return DEFINITIONS[witness.kind].family.compares if witness.kind in DEFINITIONS else "other"
 
 
 def _spared(exhibit: Exhibit) -> tuple[int | None, int | None] | None:

@@ -1,6 +1,7 @@
 """The claims on one instance, as tables with an entry for each bundle.
 
-The tables only rule allocations out, and the checkers judge what is left. A burden is a cost, or minus a value.
+The tables only rule allocations out, and the checkers judge what is left, so a claim of no family needs no table.
+A burden is a cost, or minus a value.
 """
 
 from collections.abc import Sequence
@@ -8,7 +9,7 @@ from functools import cache
 from math import floor, prod
 from typing import NamedTuple, cast
 
-from choreproof.core.numbers import INF, Allocation, Matrix, total
+from choreproof.core.numbers import INF, Allocation, Matrix
 from choreproof.properties.checkers import Spares, optimal_cost, share
 from choreproof.properties.claims import Claim
 from choreproof.smt.existence.agent_and_item_types import Groups
@@ -97,10 +98,8 @@ class Tables:
                 for i in agents:
                     if INF not in costs[i]:
                         self.margins[i].append(self._margins(claim, i))
-            elif claim.kind == "cost":
-                budgets.append(floor((claim.factor - 1) * optimal_cost(costs)))
-            elif claim.kind == "gap" and (largest := max(map(total, costs)) if claim.factor else 0) != INF:
-                budgets.append(floor(claim.factor * largest))
+            elif claim.compares == "social" and (most := claim.family.most_social_cost(claim.factor, costs)) != INF:
+                budgets.append(floor(most - optimal_cost(costs)))
         if budgets:
             least, self.budget = list(map(min, zip(*costs))), min(budgets)
             excess = ([0 if cost == INF else int(cost - low) for cost, low in zip(row, least)] for row in costs)

@@ -18,10 +18,10 @@ def guesses(wanted: Conjunction, costs: Matrix) -> Iterator[Allocation]:
     yield _in_turns(burdens)
     if not wanted.goods and CLASSES["restricted"].contains(costs):
         # The last two find a best partition, which is only worth its time when shares or equal loads are asked for.
-        exact = [efx_mms, ef1_mms_po] if wanted.kinds & {"mms", "prop", "ef"} else []
+        exact = [efx_mms, ef1_mms_po] if any(claim.family.asks_for_equal_parts for claim in wanted.claims) else []
         for algorithm in [efx_lpt, *exact]:
             yield tuple(map(tuple, algorithm(costs)))  # type: ignore[arg-type]
-    if "po" in wanted.kinds and len(costs) * len(costs[0]) in _WORTH_WEIGHING:
+    if wanted.compares("pareto") and len(costs) * len(costs[0]) in _WORTH_WEIGHING:
         yield from _by_weights(wanted, costs, burdens)
 
 

@@ -4,8 +4,8 @@ from collections.abc import Iterable, Iterator, Sequence
 from itertools import pairwise, permutations
 from math import ceil, floor
 
-from choreproof.core.numbers import INF, Allocation, Exact, Matrix, in_whole_numbers, times, total
-from choreproof.properties.checkers import Spares, bundle_cost, optimal_cost, share
+from choreproof.core.numbers import INF, Allocation, Exact, Matrix, in_whole_numbers, total
+from choreproof.properties.checkers import Spares, bundle_cost, share
 from choreproof.properties.claims import Claim
 from choreproof.smt.existence.agent_and_item_types import equal_groups, handed_out, takers
 from choreproof.smt.existence.conjunctions import Conjunction
@@ -24,7 +24,7 @@ class Counts:
         self._held = _sum(f"own_{i}" for i in self._agents)
         self._worse, self._better = ("<", ">") if wanted.goods else (">", "<")
         self._spared: dict[str, list[str]] = {}  # each forgiven amount, and what defines it
-        # Exact for all but PO, for which `not_beaten_by` adds the rest as needed, and any claim of a kind unknown here.
+        # Exact, but for PO, which `not_beaten_by` completes as needed, and claims of no family, which get no formula.
         self.claims = [formula for claim in wanted.claims for formula in self._meets(claim)]
         self.claims += (formula for definition in self._spared.values() for formula in definition)
         self.declarations = declare([*self.names, *(f"own_{i}" for i in self._agents), *self._spared], "Int")
@@ -58,7 +58,7 @@ class Counts:
     def _meets(self, claim: Claim) -> Iterator[str]:
         costs, n, goods = self.costs, len(self.costs), claim.goods
         finite = [i for i in self._agents if INF not in costs[i]]
-        if claim.kind in ("ef", "prop", "mms") and finite and len(set(map(tuple, costs))) == 1:
+        if claim.family.asks_for_equal_parts and finite and len(set(map(tuple, costs))) == 1:
             # True of every allocation among identical agents, and far quicker to compute than for z3 to find.
             common_share = share(costs[0], n, goods)
             yield any_of(f"({self._worse}= own_{i} {common_share})" for i in self._agents)
@@ -68,16 +68,14 @@ class Counts:
             for i in finite:
                 own = f"({'+' if goods else '-'} own_{i} {self._forgiven(i, i, claim.spares, outside=goods)})"
                 yield f"({self._better}= (* {n} {own}) {total(costs[i])})"
-        elif claim.kind == "mms":
+        elif claim.compares == "share":
             owed = {row: claim.factor * share(row, n, goods) for row in {tuple(costs[i]) for i in finite}}
             yield from (
                 f"({self._better}= own_{i} {(ceil if goods else floor)(owed[tuple(costs[i])])})" for i in finite
             )
-        elif claim.kind == "cost":
-            yield f"(<= {self._held} {floor(claim.factor * optimal_cost(costs))})"
-        elif claim.kind == "gap" and (allowed := times(claim.factor, max(map(total, costs)))) != INF:
-            yield f"(<= {self._held} {floor(optimal_cost(costs) + allowed)})"
-        elif claim.kind == "po":
+        elif claim.compares == "social" and (most := claim.family.most_social_cost(claim.factor, costs)) != INF:
+            yield f"(<= {self._held} {floor(most)})"
+        elif claim.compares == "pareto":
             # A chore that is free to someone goes to such an agent, and a good that someone values likewise.
             for t, able in self._takers.items():
                 if len({costs[i][t] == 0 for i in able}) == 2:

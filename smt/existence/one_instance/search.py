@@ -91,7 +91,7 @@ class SolverSearch:
                 query.record_unsatisfiable(self._name, self._solver)
                 return
             allocation = counts.read(values)
-            best = _improved(costs, allocation, wanted.goods) if "po" in wanted.kinds else allocation
+            best = _improved(costs, allocation, wanted.goods) if wanted.compares("pareto") else allocation
             if not wanted.violation(costs, best):
                 self.found = best
                 return

@@ -4,8 +4,8 @@ from typing import Any
 
 from choreproof.core.numbers import Allocation
 from choreproof.core.user_code import Predicate
+from choreproof.properties.linear import Way
 from choreproof.smt.families import Family
-from choreproof.smt.linear import Way
 
 
 class UserCode:

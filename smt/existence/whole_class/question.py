@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from choreproof.core.user_code import Predicate
 from choreproof.properties.classes import CostClass
+from choreproof.properties.definitions.definition import Definition
 from choreproof.smt.existence.agent_and_item_types import Types
 from choreproof.smt.existence.conjunctions import Conjunction
 from choreproof.smt.existence.whole_class.signs import Ray
@@ -43,20 +44,23 @@ class Question:
 
     @property
     def lowers(self) -> bool:
-        return self.is_generic and self._is_efx_for_chores
+        return self.is_generic and (only := self._only_claim_of_chores) is not None and only.lowering_lemma
 
     @property
     def inserts(self) -> bool:
         """The lemma needs the class to keep an instance when a chore is taken away."""
-        applies = self._is_efx_for_chores and all(claim.factor >= 1 for claim in self.wanted.claims)
+        only = self._only_claim_of_chores
+        applies = only is not None and only.insertion_lemma and all(claim.factor >= 1 for claim in self.wanted.claims)
         return self.reduce and applies and self.costs.name in ("additive", "bivalued", "binary")
 
     def inserts_at(self, n: int, m: int) -> bool:
         return self.inserts and m > max(n, self.base) and n > 1
 
     @property
-    def _is_efx_for_chores(self) -> bool:
-        return self.is_symmetric and self.wanted.kinds == {"efx"} and not self.wanted.goods
+    def _only_claim_of_chores(self) -> Definition | None:
+        """A lemma about one claim says nothing about meeting it together with another."""
+        is_alone = self.is_symmetric and len(self.wanted.kinds) == 1 and not self.wanted.goods
+        return self.wanted.claims[0].definition if is_alone else None
 
     def reductions(self, fewest_agents: int, most_items: int) -> Iterator[str]:
         """Those that a search of such sizes may use."""

@@ -2,7 +2,7 @@
 
 from collections.abc import Collection, Iterable, Sequence
 
-from choreproof.smt.linear import Linear, Space
+from choreproof.properties.linear import Linear, Space
 
 Ray = Collection[int]  # the variables that are 1, where all others are 0
 

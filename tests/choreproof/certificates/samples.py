@@ -8,6 +8,7 @@ from pathlib import Path
 
 from choreproof import exists
 from choreproof.certificates import checker
+from tests import twins
 
 
 @cache
@@ -47,3 +48,8 @@ def value(form, point):
 def is_true(inequality, point):
     form, strict = inequality
     return value(form, point) > 0 if strict else value(form, point) >= 0
+
+
+def certified_claims(goods):
+    """A new claim need not be one that the certificate checker knows."""
+    return [c for c in (twins.GOODS_CLAIMS if goods else twins.CLAIMS) if c.partition(":")[0] in checker.CLAIMS]

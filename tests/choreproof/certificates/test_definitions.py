@@ -12,10 +12,10 @@ from choreproof.certificates import checker
 from choreproof.certificates.checker import Case, Pattern, Scope, Statement
 from choreproof.certificates.pattern_orbits import cover
 from choreproof.certificates.statements import exact
-from choreproof.properties.checkers import KINDS
 from choreproof.properties.classes import CLASSES, cost_class
+from choreproof.properties.definitions import DEFINITIONS
 from tests import twins
-from tests.choreproof.certificates.samples import about, is_true, rows, spelled, stated, value
+from tests.choreproof.certificates.samples import about, certified_claims, is_true, rows, spelled, stated, value
 from tests.test_layout import imports
 
 
@@ -29,14 +29,16 @@ def test_the_checker_needs_only_the_standard_library():
     assert used <= sys.stdlib_module_names
 
 
-def test_every_built_in_claim_and_class_is_known():
-    assert (checker.CLAIMS.keys(), checker.CLASSES.keys()) == (KINDS.keys(), CLASSES.keys())
-    for name, kind in KINDS.items():
+def test_what_the_checker_knows_is_built_in():
+    assert checker.CLASSES.keys() == CLASSES.keys()
+    assert len(checker.CLAIMS) >= 13
+    for name in checker.CLAIMS:
+        kind = DEFINITIONS[name]
         assert checker.takes_a_factor(name) == (kind.factor != "none")
         assert bool(checker.CLAIMS[name].of_goods) == kind.for_goods
 
 
-@pytest.mark.parametrize(("claim", "goods"), twins.DIRECTED_CLAIMS)
+@pytest.mark.parametrize(("claim", "goods"), [(c, goods) for goods in (False, True) for c in certified_claims(goods)])
 def test_a_claim_means_the_same_on_numbers_on_forms_and_to_its_twin(claim, goods):
     seen = set()
     for costs, allocation in twins.mixed_instances(claim, 70, goods):
@@ -73,7 +75,7 @@ def test_an_instance_is_said_to_have_none_exactly_when_it_has_none(goods, outcom
     rng, seen = random.Random(1), set()
     for costs, _ in twins.mixed_instances(2, 80, goods):
         costs = [rng.choice([row, costs[0]])[:4] for row in costs]
-        claims = rng.sample(twins.GOODS_CLAIMS if goods else twins.CLAIMS, 2)
+        claims = rng.sample(certified_claims(goods), 2)
         if allocations := twins.allocations(costs):
             has_one = any(all(twins.holds(claim, costs, x, goods) for claim in claims) for x in allocations)
             header = about(" ".join(map(spelled, claims)), None, kind="none", of="goods" if goods else "chores")

@@ -1,4 +1,5 @@
 import gzip
+import json
 import random
 import shutil
 import subprocess
@@ -14,8 +15,7 @@ from choreproof.cli import main
 from choreproof.core.errors import Undecided
 from choreproof.properties.classes import CLASSES
 from choreproof.smt.facts.tables import example_a2
-from tests import twins
-from tests.choreproof.certificates.samples import written
+from tests.choreproof.certificates.samples import certified_claims, written
 
 EXAMPLES = Path(__file__).parents[3] / "examples"
 
@@ -110,7 +110,7 @@ def test_the_file_is_the_same_for_any_number_of_jobs_and_may_be_compressed(tmp_p
     ],
 )
 def test_what_no_certificate_can_state_is_refused_before_the_search(question, words, file, monkeypatch):
-    for search in ("classes.exists_for_class", "instances.exists_for_instance"):
+    for search in ("whole_class.class_search.exists_for_class", "one_instance.search.exists_for_instance"):
         monkeypatch.setattr(f"choreproof.smt.existence.{search}", None)
     with pytest.raises(InputError, match=words):
         exists(**{"claims": "efx", "certificate": file, **question})
@@ -178,13 +178,24 @@ def test_the_command_and_the_bare_checker_agree_without_z3(tmp_path, file, capsy
             assert (done.returncode, done.stdout) == expected
 
 
+def test_verify_prints_json(file, capsys):
+    good = written("efx", n=2, m=2)
+    for status, text in enumerate([good, good.replace("efx:1", "ef")]):
+        file.write_text(text, encoding="ascii")
+        with pytest.raises(SystemExit) as exit:
+            main(["verify", str(file), "--json"])
+        shown = json.loads(capsys.readouterr().out)
+        assert (exit.value.code, shown["schema"], shown["verified"], shown["trusted"]) == (status, 1, not status, [])
+        assert (shown["statement"] is None, shown["reason"] is None) == (bool(status), not status)
+
+
 @pytest.mark.slow
 @pytest.mark.parametrize("seed", range(60))
 def test_any_question_gets_a_certificate(seed, file):
     rng = random.Random(seed)
     costs = rng.choice(list(CLASSES))
     goods = costs not in ("infinite", "graph") and rng.random() < 0.4
-    pool = [c for c in (twins.GOODS_CLAIMS if goods else twins.CLAIMS) if c not in ("ef", "prop", "efx:0", "mms:0")]
+    pool = [c for c in certified_claims(goods) if c not in ("ef", "prop", "efx:0", "mms:0")]
     types = {} if costs == "graph" else {key: rng.choice([None, None, 2]) for key in ("agent_types", "item_types")}
     n, m = (4, 4) if costs == "graph" else rng.choice([(2, 4), (3, 3), (3, 4)])
     claims = rng.sample(pool, rng.choice([1, 1, 2]))

@@ -5,11 +5,11 @@ from itertools import pairwise, permutations, product
 from typing import NamedTuple, Self
 
 from choreproof.core.numbers import Matrix
+from choreproof.properties.linear import Inequality, Space
 from choreproof.smt.existence.agent_and_item_types import Typing, equal_groups, type_sizes
 from choreproof.smt.existence.whole_class.cases.patterns import with_copies
 from choreproof.smt.existence.whole_class.question import Members, Question
 from choreproof.smt.families import Family, space_for
-from choreproof.smt.linear import Inequality, Space
 
 Order = tuple[tuple[int, int, int], ...]  # each is a row, a column, and a column that costs no less in that row
 

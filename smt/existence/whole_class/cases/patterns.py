@@ -6,10 +6,10 @@ from typing import NamedTuple, Self
 
 from choreproof.core.numbers import Matrix
 from choreproof.properties.classes import Pattern
+from choreproof.properties.linear import Inequality
 from choreproof.smt.existence.agent_and_item_types import Typing, type_sizes
 from choreproof.smt.existence.whole_class.question import Members, Question
 from choreproof.smt.families import Family, family, is_needed, patterns, space_for
-from choreproof.smt.linear import Inequality
 
 _MOST_TO_RENAME = 5
 

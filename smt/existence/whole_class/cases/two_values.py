@@ -5,11 +5,11 @@ from itertools import groupby, pairwise, product
 from typing import NamedTuple
 
 from choreproof.core.numbers import Matrix
+from choreproof.properties.linear import Inequality, Linear, Space
 from choreproof.smt.existence.agent_and_item_types import Typing, equal_groups, type_sizes
 from choreproof.smt.existence.whole_class.cases.patterns import PatternCase, with_copies
 from choreproof.smt.existence.whole_class.question import Members, Question
 from choreproof.smt.families import Family
-from choreproof.smt.linear import Inequality, Linear, Space
 from choreproof.smt.smtlib import all_of, any_of
 
 _FEW_ENTRIES = 8

@@ -11,13 +11,13 @@ from itertools import chain, pairwise, permutations
 
 from choreproof.core.errors import Undecided
 from choreproof.core.numbers import Exact, Matrix, in_whole_numbers, whole_numbers
+from choreproof.properties.linear import Inequality, Linear, Space
 from choreproof.smt.existence.agent_and_item_types import allocation_count, allocations, equal_groups
 from choreproof.smt.existence.whole_class.cases.orders import OrderCase
 from choreproof.smt.existence.whole_class.question import Question
 from choreproof.smt.existence.whole_class.signs import Signs
 from choreproof.smt.existence.whole_class.solvers.sign_clauses import SignSearch
 from choreproof.smt.families import Family
-from choreproof.smt.linear import Inequality, Linear, Space
 from choreproof.smt.smtlib import Query, any_of, assert_all, declare
 from choreproof.smt.solver import Solver, small_model
 from choreproof.smt.violations import Table, violations

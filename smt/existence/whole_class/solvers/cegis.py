@@ -33,7 +33,7 @@ class LazySearch:
 
     def add(self, allocations: Iterable[Allocation]) -> None:
         for allocation in allocations:
-            if allocation in self.answers and not self._wanted.is_symmetric:
+            if allocation in self.answers and any(claim.predicate for claim in self._wanted.claims):
                 raise Undecided("your claim answers differently on plain numbers; does it round, or keep state?")
             if allocation in self.answers:
                 raise Undecided("an error in choreproof: the formula rejects an allocation that the checkers accept")

@@ -5,14 +5,16 @@ from functools import cached_property, partial
 
 from choreproof.core.numbers import Allocation
 from choreproof.properties.claims import Claim
+from choreproof.properties.definitions.maximin import share_limits
+from choreproof.properties.definitions.table import Table, shortfall
+from choreproof.properties.linear import Inequality, Linear, Space, Way
 from choreproof.smt.existence.agent_and_item_types import allocation_count, allocations, equal_groups
 from choreproof.smt.existence.conjunctions import Conjunction
 from choreproof.smt.existence.whole_class.own_conditions import UserCode
 from choreproof.smt.existence.whole_class.signs import Ray, Signs
 from choreproof.smt.families import Family
-from choreproof.smt.linear import Inequality, Linear, Space, Way
 from choreproof.smt.smtlib import any_way
-from choreproof.smt.violations import Table, share_limits, shortfall, violations
+from choreproof.smt.violations import violations
 
 
 class Failures:
@@ -26,7 +28,7 @@ class Failures:
         self, wanted: Conjunction, members: Family, rays: Sequence[Ray] = (), code: UserCode | None = None
     ) -> None:
         rows = [tuple(row) for row in members.costs]
-        with_share = list(dict.fromkeys(row for row in rows if None not in row and "mms" in wanted.kinds))
+        with_share = list(dict.fromkeys(row for row in rows if None not in row and wanted.compares("share")))
         self._claims, self._goods, self._members = wanted.claims, wanted.goods, members
         self.space = Space([*members.space.names, *(f"share{rows.index(row) + 1}" for row in with_share)])
         self._costs = [[cost and self._lifted(cost) for cost in row] for row in rows]
@@ -41,7 +43,8 @@ class Failures:
         table = Table.of(self.space, self._costs, ((),) * n)
         for unknown, i in {unknown: i for i, unknown in self._shares.items()}.items():
             yield Inequality(unknown, strict=False).text
-            for k, limit in share_limits(table, i, goods):  # implied, and they settle most cases at once
+            # These are implied, and settle most cases at once.
+            for k, limit in share_limits(self.space, table.nonzero(i), n, goods):
                 yield Inequality(shortfall(k * unknown, limit, goods), strict=False).text
             yield any_way(
                 Way([Inequality(shortfall(unknown, load, goods), strict=False) for load in loads])
@@ -62,10 +65,10 @@ class Failures:
         if claim.predicate:
             ways = self._code.ways(claim.predicate, False, self._members, table.allocation)
             return (Way([c._replace(form=self._lifted(c.form)) for c in way.conditions]) for way in ways)
-        if claim.kind == "mms":
+        if claim.compares == "share":
             owed = ((table.own[i], claim.factor * unknown) for i, unknown in self._shares.items())
             return (Way([Inequality(shortfall(own, amount, self._goods))]) for own, amount in owed)
-        if claim.kind == "po" and self._outcomes:
+        if claim.compares == "pareto" and self._outcomes:
             gains = ([shortfall(*pair, self._goods) for pair in zip(table.own, other)] for other in self._outcomes)
             return (Way([*(Inequality(g, False) for g in gain), Inequality(self.space.sum(gain))]) for gain in gains)
         return violations(claim, table)

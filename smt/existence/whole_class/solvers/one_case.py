@@ -58,6 +58,6 @@ def _confirmed(question: Question, costs: Matrix) -> Matrix:
         accepts = wanted.judge(costs)
         if not any(map(accepts, allocations(costs, equal_groups(zip(*costs), wanted.is_symmetric)))):
             return costs
-    if question.is_symmetric:
+    if not (assume or any(claim.predicate for claim in wanted.claims)):
         raise Undecided(f"an error in choreproof: an exhaustive check rejects the counterexample {costs}")
     raise Undecided(f"your function treats {costs} differently as integers and as fractions; does it round?")

@@ -12,8 +12,8 @@ from typing import Any
 
 from choreproof.core.errors import Undecided
 from choreproof.core.numbers import Exact
+from choreproof.properties.linear import Inequality, Linear, Space
 from choreproof.smt.existence.whole_class.signs import Signs
-from choreproof.smt.linear import Inequality, Linear, Space
 from choreproof.smt.smtlib import Query, any_of, assert_all, declare
 
 Clause = Sequence[int]  # k says that the k-th form is positive, and −k that it is negative
