@@ -1,4 +1,4 @@
-"""What each way of starting workers adds to a small proof and a small fuzz."""
+"""What each way of starting workers adds to a small proof, a small fuzz and a check."""
 
 import argparse
 import os
@@ -7,7 +7,7 @@ import time
 from collections.abc import Callable
 
 from benchmarks.measure import print_table
-from choreproof import Report, fuzz, prove
+from choreproof import Report, check, fuzz, prove
 from choreproof.core.scheduler.forked_workers import can_fork
 from choreproof.core.scheduler.workers import METHOD_VARIABLE, METHODS, SPAWN
 from examples.guarded_project.rota import take_turns
@@ -15,6 +15,7 @@ from examples.guarded_project.rota import take_turns
 CALLS = {
     "prove, 2 × 3": lambda: prove(take_turns, "ef1", costs="additive", n=2, m=3),
     "fuzz, 20 examples": lambda: fuzz(take_turns, "ef1", costs="additive", examples=20),
+    "check, 2 × 3": lambda: check([[2, 1, 0], [2, 0, 1]], [[0], [1, 2]], "efx"),
 }
 
 
@@ -26,7 +27,7 @@ def seconds(call: Callable[[], Report], method: str, repeats: int) -> str:
         start = time.perf_counter()
         call().require()
         times.append(time.perf_counter() - start)
-    return f"{statistics.median(times[1:]):.2f} s"
+    return f"{statistics.median(times[1:]):.3f} s"
 
 
 def main(argv: list[str] | None = None) -> None:
