@@ -1,4 +1,4 @@
-"""Whether something is a complete allocation. Every claim asks this first."""
+"""Validating an allocation, which comes before every claim, and listing all allocations."""
 
 import operator
 from collections.abc import Iterable, Iterator, Mapping, Sequence

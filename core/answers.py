@@ -20,13 +20,13 @@ class BadAnswer(Exception):
 
 
 class Answer(NamedTuple):
-    written: Any  # as the target wrote it, but fit to be read twice
+    written: Any  # as the target returned it, except that an iterator has become a list
     form: str
     bundles: Any
 
 
 def read_answer(returned: Any, costs: Matrix, *, tables: bool = True) -> Answer:
-    """What fits no other form is taken for bundles, and `as_allocation` then says what is wrong with it."""
+    """Recognise the form of an answer. Any other is taken for bundles, so that `as_allocation` says what is wrong."""
     n, m = len(costs), len(costs[0])
     if isinstance(returned, Iterator | ValuesView):
         returned = list(returned)
@@ -52,7 +52,10 @@ def read_answer(returned: Any, costs: Matrix, *, tables: bool = True) -> Answer:
 
 
 def usual_form(function: Function, takes_choose: bool) -> str | None:
-    """At 2 × 2, `[[0, 1], [1, 0]]` is a table of who gets what, or bundles that hold each item twice."""
+    """The form in which the target answers at a size where no two forms look alike.
+
+    At 2 × 2, `[[0, 1], [1, 0]]` could be a table of who gets what, or bundles that hold each item twice.
+    """
     for n in (2, 3):
         costs = [[1] * 5 for _ in range(n)]
         with suppress(BaseException):  # it may be meant for other sizes
@@ -86,7 +89,7 @@ def _owners_in_table(rows: list[Any], n: int, m: int) -> list[int] | None:
 
 
 def _comes_with_more(parts: list[Any], m: int) -> bool:
-    """The first part may be the whole answer: it has an entry for each item and more follows, or it holds bundles."""
+    """Whether this may be an allocation followed by other values: it starts with bundles, or an owner for each item."""
     first = parts[0].values() if isinstance(parts[0], Mapping) else parts[0] if _is_sequence(parts[0]) else ()
     has_more = any(not isinstance(part, Sized) or len(part) for part in parts[1:])
     return len(first) > 0 and (all(isinstance(entry, Iterable) for entry in first) or (len(first) == m and has_more))

@@ -1,4 +1,7 @@
-"""A class of costs at one size, as finitely many matrices of linear forms."""
+"""A class of costs at one size, as finitely many matrices of linear forms.
+
+There is one for each *pattern*, which gives each item a *mask*: a set of agents, as bits, such as those who pay for it.
+"""
 
 from collections.abc import Iterator, Sequence
 from functools import cache
@@ -47,7 +50,7 @@ def family(costs: CostClass, n: int, pattern: Pattern, space: Space, *, symmetri
 
 
 def patterns(costs: CostClass, n: int, m: int, *, symmetric: bool) -> Iterator[Pattern]:
-    """Candidates, made lazily and cheaply. `is_needed` is the costlier filter, which is left to the workers."""
+    """Every pattern that may be needed, lazily. Filtering by `is_needed` is slower, and is left to the workers."""
     masks = costs.masks(n)
     return combinations_with_replacement(masks, m) if symmetric else product(masks, repeat=m)
 
@@ -58,7 +61,7 @@ def pattern_count(costs: CostClass, n: int, m: int, *, symmetric: bool) -> int:
 
 
 def is_needed(costs: CostClass, n: int, pattern: Pattern, *, symmetric: bool) -> bool:
-    """Under symmetry, drop a pattern that renaming the agents makes greater. Each orbit's greatest always stays."""
+    """Symmetry breaking: of the patterns that differ by renaming agents, the lexicographically greatest is kept."""
     if not costs.admits(n, pattern):
         return False
     masks = list(pattern)

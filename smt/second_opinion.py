@@ -17,7 +17,7 @@ def export(query: Query, satisfiable: bool, folder: Path) -> None:
     draft = folder / f".{uuid.uuid4().hex}.partial"
     try:
         draft.write_bytes(text)
-        if not _claim(path, draft, text):
+        if not _create_once(path, draft, text):
             draft.replace(folder / f"{query.name}-{hashlib.sha256(text).hexdigest()[:16]}.smt2")
     except OSError as error:
         raise InputError(f"cannot export to {folder}: {error.strerror}") from None
@@ -26,8 +26,8 @@ def export(query: Query, satisfiable: bool, folder: Path) -> None:
             draft.unlink()
 
 
-def _claim(path: Path, draft: Path, text: bytes) -> bool:
-    """A link appears whole and, unlike a rename, never replaces a file."""
+def _create_once(path: Path, draft: Path, text: bytes) -> bool:
+    """Whether `path` now holds the text. A hard link is atomic and, unlike a rename, never replaces a file."""
     try:
         os.link(draft, path)
     except FileExistsError:

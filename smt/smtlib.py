@@ -40,7 +40,7 @@ def assert_all(formulas: Iterable[str]) -> str:
 
 
 def any_way(ways: Iterable[Way], *, relaxed: bool = False) -> str:
-    """One of the ways holds. A relaxed formula leaves out each `then`, so only its `unsat` means anything."""
+    """The disjunction of the ways. `relaxed` leaves out each `then`, so that only `unsat` is conclusive."""
     return any_of(
         all_of([*(c.text for c in way.conditions), *([any_way(way.then())] if way.then and not relaxed else [])])
         for way in ways

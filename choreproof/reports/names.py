@@ -11,14 +11,14 @@ _LONGEST = 24
 
 
 def printable(name: str) -> str:
-    """The name on one line, with each character that a terminal would obey spelt out as Python does."""
+    """The name on one line, with each control character escaped as Python would write it."""
     if name.isprintable():
         return name
     return "".join(ascii(char)[1:-1] if _is_unsafe(char) else char for char in name)
 
 
 def shortened(name: str) -> str:
-    """Long names often differ only at the end, so the middle goes."""
+    """Long names often differ only at the end, so the middle is cut out."""
     half = _LONGEST // 2
     return name if len(name) <= _LONGEST else f"{name[:half]}…{name[1 - half :]}"
 

@@ -1,4 +1,7 @@
-"""Least largest load for identical machines (P||Cmax), in exact integers."""
+"""The maximin share of chores: the least makespan on identical machines (P||Cmax), in exact integers.
+
+This package uses the words of scheduling. A job is an item, its size is its cost, and a machine or bin is a bundle.
+"""
 
 import math
 from collections.abc import Sequence

@@ -1,31 +1,32 @@
-"""The complete search: do the jobs fit in n bins of one capacity? Bins are filled one at a time (bin completion)."""
+"""Bin completion: an exact search, a bin at a time, for a packing of the jobs into n bins of one capacity."""
 
 from bisect import bisect_left, bisect_right
 from collections.abc import Iterator, Sequence
 from itertools import accumulate, combinations, islice
 
 from choreproof.properties.shares.bounds import counting_bound, martello_toth_refutes, pairing_refutes
-from choreproof.properties.shares.effort import Effort
+from choreproof.properties.shares.budget import Budget
 
 Bins = list[list[int]]  # the sizes in each bin
 Completion = tuple[list[int], list[int]]  # a bin, and the jobs that it leaves
 DeadEnds = dict[tuple[int, ...], int]  # (number of bins, *sizes) -> a capacity that is too small
 
 MOST_DEAD_ENDS = 50_000
-LONGEST_DEAD_END = 100
-LONGEST_KEPT = 1000  # jobs; a level with more is rebuilt on return to it, or memory would grow as jobs × bins
+LONGEST_DEAD_END = 100  # a failed subproblem with more jobs than this is not remembered
+# With more jobs left than this, a level of the search is rebuilt on backtracking, or memory would grow as jobs × bins.
+LONGEST_KEPT = 1000
 
 
-def subsets(sizes: Sequence[int], least: int, most: int, effort: Effort) -> Iterator[list[int]]:
+def subsets(sizes: Sequence[int], least: int, most: int, budget: Budget) -> Iterator[list[int]]:
     """Each multiset of the ascending sizes whose sum is in [least, most], once, those with larger jobs first."""
     below = [0, *accumulate(sizes)]
-    effort.spend(1 + len(sizes) // 16)
+    budget.spend(1 + len(sizes) // 16)
     if least <= 0 <= most:
         yield []
     chosen: list[int] = []
     end = len(sizes)  # the next job comes from before here
     while True:
-        effort.spend(1)
+        budget.spend(1)
         k = bisect_right(sizes, most, 0, end) - 1
         if k >= 0:
             count = bisect_right(below, most, 0, k + 2) - 1  # no more jobs than this can still fit
@@ -51,7 +52,7 @@ def without(sizes: Sequence[int], taken: Sequence[int]) -> list[int]:
 def dominated(taken: Sequence[int], rest: Sequence[int], slack: int) -> bool:
     """Whether a job of `rest` could join the bin, or replace some of `taken`, leaving it fuller or with fewer jobs.
 
-    What it replaces fits where it came from, so some packing, if there is any, has a bin that is not dominated.
+    The jobs that it replaces fit in the place that it leaves. So if there is a packing, one has this bin undominated.
     """
 
     def any_between(least: int, most: int) -> bool:
@@ -66,26 +67,26 @@ def dominated(taken: Sequence[int], rest: Sequence[int], slack: int) -> bool:
     return any(any_between(a + b, a + b + slack) for a, b in combinations(taken[-6:], 2))
 
 
-def completions(sizes: Sequence[int], n: int, capacity: int, effort: Effort) -> Iterator[Completion]:
-    """The undominated bins around the largest job, roughly the fullest first."""
+def completions(sizes: Sequence[int], n: int, capacity: int, budget: Budget) -> Iterator[Completion]:
+    """The undominated ways to fill a bin that holds the largest job, roughly the fullest first."""
     *others, largest = sizes
     room = capacity - largest
     spare = min(room, n * capacity - sum(sizes))
     least_slack, most_slack = 0, spare // (4 * n)
     while least_slack <= spare:
-        for taken in subsets(others, room - most_slack, room - least_slack, effort):
-            effort.spend(4 + len(taken) + len(sizes) // 64)
+        for taken in subsets(others, room - most_slack, room - least_slack, budget):
+            budget.spend(4 + len(taken) + len(sizes) // 64)
             rest = without(others, taken)
             if not dominated(taken, rest, room - sum(taken)):
                 yield [largest, *taken], rest
         least_slack, most_slack = most_slack + 1, min(spare, 3 * most_slack + 1)
 
 
-def pack(sizes: Sequence[int], n: int, capacity: int, effort: Effort, dead_ends: DeadEnds) -> Bins | None:
+def pack(sizes: Sequence[int], n: int, capacity: int, budget: Budget, dead_ends: DeadEnds) -> Bins | None:
     """At most n bins that hold the ascending, positive sizes, or None when there are none."""
     bins: Bins = []
     suspended: list[tuple[Iterator[Completion] | None, int]] = []  # for each of the bins
-    options, tried = completions(sizes, n, capacity, effort), 0
+    options, tried = completions(sizes, n, capacity, budget), 0
     while True:
         left = n - len(bins)
         if (completion := next(options, None)) is None:
@@ -97,7 +98,7 @@ def pack(sizes: Sequence[int], n: int, capacity: int, effort: Effort, dead_ends:
                 return None
             sizes = sorted([*sizes, *bins.pop()])
             kept, tried = suspended.pop()
-            options = kept or islice(completions(sizes, left + 1, capacity, effort), tried, None)
+            options = kept or islice(completions(sizes, left + 1, capacity, budget), tried, None)
             continue
         jobs, rest = completion
         tried += 1
@@ -105,7 +106,7 @@ def pack(sizes: Sequence[int], n: int, capacity: int, effort: Effort, dead_ends:
             return [*bins, jobs, *([size] for size in rest)]
         if left == 2:  # no bin so far wasted more than could be spared, so the rest fits
             return [*bins, jobs, rest]
-        effort.spend(5 + len(rest) // 2)
+        budget.spend(5 + len(rest) // 2)
         if not (
             dead_ends.get((left - 1, *rest), 0) >= capacity
             or martello_toth_refutes(rest, left - 1, capacity)
@@ -114,4 +115,4 @@ def pack(sizes: Sequence[int], n: int, capacity: int, effort: Effort, dead_ends:
         ):
             bins.append(jobs)
             suspended.append((options if len(sizes) <= LONGEST_KEPT else None, tried))
-            sizes, options, tried = rest, completions(rest, left - 1, capacity, effort), 0
+            sizes, options, tried = rest, completions(rest, left - 1, capacity, budget), 0

@@ -1,20 +1,20 @@
-"""Lower bounds. Domain are positive and in ascending order throughout."""
+"""Lower bounds on the makespan. Sizes are positive and in ascending order throughout."""
 
 from bisect import bisect_left, bisect_right
 from collections.abc import Sequence
 from itertools import accumulate
 
-from choreproof.properties.shares.effort import Effort
+from choreproof.properties.shares.budget import Budget
 
-ROUNDINGS = range(1, 21)
-MOST_HALVINGS = 32  # sizes may have thousands of digits
+ROUNDINGS = range(1, 21)  # the values of k that `rounding_refutes` is tried with
+MOST_BISECTIONS = 32  # sizes may have thousands of digits
 
 
 def counting_bound(sizes: Sequence[int], n: int) -> int:
-    """A makespan that no schedule beats, in linear time.
+    """A lower bound on the makespan by the pigeonhole principle, in linear time.
 
-    Of the q·n + r largest jobs (1 <= r <= n), the r machines that hold most of them hold at least r·(q + 1),
-    which weigh no less than the lightest so many.
+    Of the q·n + r largest jobs (1 <= r <= n), the r machines that hold most of them hold at least r·(q + 1).
+    So their total load is at least the sum of the r·(q + 1) smallest of those jobs.
     """
     below = [0, *accumulate(sizes)]
     m = len(sizes)
@@ -49,7 +49,7 @@ def martello_toth_refutes(sizes: Sequence[int], n: int, capacity: int) -> bool:
 def rounding_refutes(sizes: Sequence[int], n: int, capacity: int, k: int) -> bool:
     """Whether n bins are too few by Fekete and Schepers' k-th dual feasible function.
 
-    A job counts for the whole (k + 1)-ths of a bin that it exceeds, and no bin can hold more than k of those.
+    Cut a bin into k + 1 units, and round each job down to fewer whole units than its size. A bin holds at most k.
     For each threshold t, jobs under t are dropped, and a job that leaves less room than t counts as a full bin.
     """
     parts = [0, *accumulate((size * (k + 1) - 1) // capacity for size in sizes)]
@@ -72,21 +72,21 @@ def pairing_refutes(sizes: Sequence[int], n: int, capacity: int) -> bool:
     return n < 0
 
 
-def packing_bound(sizes: Sequence[int], n: int, lower: int, upper: int, effort: Effort) -> int:
+def packing_bound(sizes: Sequence[int], n: int, lower: int, upper: int, budget: Budget) -> int:
     """Raises `lower` towards `upper` by bisection: a capacity that is refuted rules out all smaller ones too."""
 
     def refuted(capacity: int) -> bool:
-        effort.spend(len(sizes))
+        budget.spend(len(sizes))
         if martello_toth_refutes(sizes, n, capacity) or pairing_refutes(sizes, n, capacity):
             return True
         for k in ROUNDINGS:
-            effort.spend(len(sizes))
+            budget.spend(len(sizes))
             if rounding_refutes(sizes, n, capacity, k):
                 return True
         return False
 
     capacity = lower
-    for _ in range(MOST_HALVINGS):
+    for _ in range(MOST_BISECTIONS):
         if lower >= upper:
             break
         if refuted(capacity):

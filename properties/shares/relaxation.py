@@ -12,24 +12,26 @@ from contextlib import suppress
 from operator import itemgetter
 
 from choreproof.properties.shares.bin_completion import Bins, pack
-from choreproof.properties.shares.effort import Effort, OutOfSteps
+from choreproof.properties.shares.budget import Budget, OutOfSteps
 
 Pattern = tuple[int, ...]  # the sizes in a bin
-Column = tuple[Pattern, Pattern]  # rows that gain one, and rows that lose one; only a bin loses none, and costs 1
+# The rows with coefficient +1, and those with −1. A bin has no −1 and costs 1; an exchange has one and costs 0.
+Column = tuple[Pattern, Pattern]
 
-SCALE = 1 << 24
+SCALE = 1 << 24  # turns the duals into whole weights
 TOLERANCE = 1e-6
-MOST_FILLINGS = 50_000
-SHORTLIST = 60
-PIVOTS = 10
+MOST_FILLINGS = 50_000  # states of the knapsack in `weigh`
+SHORTLIST = 60  # patterns that are priced at each pivot
+PIVOTS = 10  # before the shortlist is renewed
 
 
 def weigh(
-    sizes: Sequence[int], weights: Mapping[int, int], n: int, capacity: int, upper: int, effort: Effort
+    sizes: Sequence[int], weights: Mapping[int, int], n: int, capacity: int, upper: int, budget: Budget
 ) -> tuple[int, list[Pattern]]:
     """A lower bound of at most `upper`, and for each job the heaviest bin of `capacity` in which it is the largest.
 
-    Some bin carries an n-th of all the weight, so the least load that can do that bounds the makespan.
+    This is the pricing problem, a knapsack. Some bin carries at least 1/n of the total weight, so the makespan is at
+    least the smallest load that has that weight.
     """
     needed = -(-sum(weights[size] for size in sizes) // n)
     bound = upper if needed > 0 else 0
@@ -40,7 +42,7 @@ def weigh(
         if weight <= 0 or size > upper:
             continue
         del fillings[bisect_right(fillings, upper - size, key=itemgetter(0)) :]
-        effort.spend(3 + len(fillings) // 2)
+        budget.spend(3 + len(fillings) // 2)
         if len(fillings) > MOST_FILLINGS:
             return 0, []
         if (k := bisect_left(fillings, needed - weight, key=itemgetter(1))) < len(fillings):
@@ -70,24 +72,24 @@ class Relaxation:
         self.basis: list[Column] = [((i,), ()) for i in rows]
         self.inverse = [[float(i == j) for i in rows] for j in rows]  # by columns
         self.duals = [1.0 for _ in rows]
-        # Slightly uneven demands keep the method from stalling.
+        # Perturbing the demands avoids degenerate pivots, on which the simplex method stalls.
         self.amounts = [count - 1e-7 * (1 + i * 0.618 % 1) for i, count in enumerate(demand.values())]
         # A job's place may be left empty or given to a smaller job, at no cost.
         self.exchanges: list[Column] = [((), (0,)), *(((i - 1,), (i,)) for i in rows[1:])]
         self.patterns: dict[Pattern, Pattern] = {}  # sizes -> rows
         self._add(patterns)
 
-    def bound(self, capacity: int, upper: int, effort: Effort) -> int:
+    def bound(self, capacity: int, upper: int, budget: Budget) -> int:
         """A lower bound above `capacity` if one is found, else 0. The capacity may not fall between calls."""
         while sum(amount for _, amount in self.solution()) > self.n + TOLERANCE:
-            if self._improve(effort):
+            if self._improve(budget):
                 continue
             weights = {size: round(dual * SCALE) for size, dual in zip(self.distinct, self.duals)}
-            bound, heaviest = weigh(self.sizes, weights, self.n, capacity, upper, effort)
+            bound, heaviest = weigh(self.sizes, weights, self.n, capacity, upper, budget)
             if bound > capacity:
                 return bound
             self._add(jobs for jobs in heaviest if sum(weights[size] for size in jobs) > SCALE)
-            if not self._improve(effort):
+            if not self._improve(budget):
                 break
         return 0
 
@@ -107,9 +109,9 @@ class Relaxation:
         gains, losses = column
         return sum(self.duals[i] for i in gains) - (self.duals[losses[0]] if losses else 1)
 
-    def _improve(self, effort: Effort) -> bool:
+    def _improve(self, budget: Budget) -> bool:
         """A few pivots among the most promising patterns. False when there is none to make."""
-        effort.spend(len(self.patterns) // 2 + 5)
+        budget.spend(len(self.patterns) // 2 + 5)
         duals = self.duals
 
         def worth(rows: Pattern) -> float:
@@ -121,11 +123,11 @@ class Relaxation:
             best = self.exchanges[drops.index(max(drops))]
             if shortlist:
                 best = max(best, (max(shortlist, key=worth), ()), key=self._gain)
-            if self._gain(best) <= TOLERANCE or not self._pivot(best, effort):
+            if self._gain(best) <= TOLERANCE or not self._pivot(best, budget):
                 return pivots > 0
         return True
 
-    def _pivot(self, column: Column, effort: Effort) -> bool:
+    def _pivot(self, column: Column, budget: Budget) -> bool:
         gains, losses = column
         terms = [self.inverse[i] for i in gains] + [[-x for x in self.inverse[i]] for i in losses]
         direction = list(map(sum, zip(*terms)))
@@ -135,7 +137,7 @@ class Relaxation:
         amount, leaving = min(ratios)
         moved = [(i, step) for i, step in enumerate(direction) if abs(step) > 1e-11]
         touched = [j for j, entries in enumerate(self.inverse) if abs(entries[leaving]) > 1e-11]
-        effort.spend(SHORTLIST // 2 + len(direction) // 2 + len(moved) * len(touched) // 24)
+        budget.spend(SHORTLIST // 2 + len(direction) // 2 + len(moved) * len(touched) // 24)
         gain = self._gain(column)
         for j in touched:
             entries = self.inverse[j]
@@ -155,33 +157,33 @@ def take(pattern: Pattern, rest: list[int]) -> list[int]:
     return [rest.pop(k - 1) for place in pattern if (k := bisect_right(rest, place))]
 
 
-def dive(root: Relaxation, capacity: int, effort: Effort, chance: random.Random) -> Bins | None:
-    """Fixes the bins that the relaxation favours and relaxes the rest again, until the search can finish."""
+def dive(root: Relaxation, capacity: int, budget: Budget, rng: random.Random) -> Bins | None:
+    """A diving heuristic: fixes the bins that the relaxation favours and solves it again, until `pack` can finish."""
     path: list[tuple[Relaxation, Bins]] = [(root, [])]
     for _ in range(2 * root.n):
-        effort.spend(len(root.sizes))
+        budget.spend(len(root.sizes))
         relaxation, fixed = path[-1]
         if not (solution := relaxation.solution()):
             break
         whole = [jobs for jobs, amount in solution for _ in range(int(amount + 1e-4))]
-        if len(path) > 1 or not whole or chance.random() < 0.5:
-            whole.append(max(solution, key=lambda entry: (entry[1] + 1e-4) % 1 * (1 + chance.random()))[0])
+        if len(path) > 1 or not whole or rng.random() < 0.5:
+            whole.append(max(solution, key=lambda entry: (entry[1] + 1e-4) % 1 * (1 + rng.random()))[0])
         rest = list(relaxation.sizes)
         bins = fixed + [take(jobs, rest) for jobs in whole[: relaxation.n - 1]]
         left = root.n - len(bins)
         if not rest:
             return bins
-        attempt, hopeless = Effort(effort.deadline, 5000), False
+        attempt, hopeless = Budget(budget.deadline, 5000), False
         with suppress(OutOfSteps):
             if (packed := pack(rest, left, capacity, attempt, {})) is not None:
                 return bins + packed
             hopeless = True
-        effort.spend(attempt.spent + len(relaxation.patterns))
+        budget.spend(attempt.spent + len(relaxation.patterns))
         if not hopeless:
             child = Relaxation(rest, left, relaxation.patterns)
-            if child.bound(capacity, capacity + 1, effort) <= capacity:
+            if child.bound(capacity, capacity + 1, budget) <= capacity:
                 path.append((child, bins))
                 continue
-        if len(path) > 1 and chance.random() < 0.5:
-            del path[chance.randrange(1, len(path)) :]
+        if len(path) > 1 and rng.random() < 0.5:
+            del path[rng.randrange(1, len(path)) :]
     return None

@@ -1,18 +1,19 @@
-"""Closes the gap between a schedule and a lower bound, giving each method in turn a growing allowance."""
+"""Closes the gap between the best schedule and a lower bound. The methods take turns, with doubling step limits."""
 
 import random
 from contextlib import suppress
 
 from choreproof.properties.shares.bin_completion import Bins, DeadEnds, pack
 from choreproof.properties.shares.bounds import counting_bound, packing_bound
-from choreproof.properties.shares.effort import Effort, OutOfSteps, OutOfTime
+from choreproof.properties.shares.budget import Budget, OutOfSteps, OutOfTime
 from choreproof.properties.shares.heuristics import first_fit, longest_first, rebalance, repack
 from choreproof.properties.shares.relaxation import Relaxation, dive
 
-FEW_JOBS = 10  # the search alone is quickest up to here
+FEW_JOBS = 10  # up to this many, bin completion alone is quickest
 FIRST_STEPS = 20_000
-FITS = 12  # capacities that first fit tries
-# Distinct sizes: with few, the relaxation is cheap; with more, it pays only for two or three jobs a machine.
+MULTIFIT_ROUNDS = 12
+# The linear relaxation has a row for each distinct size. With few rows it is cheap. With more, it is worth its time
+# only if each machine has about two or three jobs.
 FEW_ROWS, MOST_ROWS = 50, 500
 
 
@@ -36,20 +37,20 @@ class Partitioner:
         return self.lower if self.goal is None else self.goal
 
     @property
-    def open(self) -> bool:
+    def has_gap(self) -> bool:
         return self.lower <= self.target < self.upper
 
     def run(self) -> None:
         try:
-            if len(self.sizes) > FEW_JOBS and self.open:
+            if len(self.sizes) > FEW_JOBS and self.has_gap:
                 self._alternate()
-            while self.open:
+            while self.has_gap:
                 self._decide(self.upper - 1 if self.goal is None else self.goal, None)
         except OutOfTime:
             pass
 
     def _alternate(self) -> None:
-        self.chance = random.Random(0)
+        self.rng = random.Random(0)
         self._multifit()
         rows = len(set(self.sizes))
         methods = [self._rebalance, self._bound, self._search, self._repack]
@@ -60,7 +61,7 @@ class Partitioner:
         steps = FIRST_STEPS + 20 * len(self.sizes)
         while True:
             for method in methods:
-                if not self.open:
+                if not self.has_gap:
                     return
                 with suppress(OutOfSteps):
                     method(steps)
@@ -69,47 +70,47 @@ class Partitioner:
 
     def _multifit(self) -> None:
         failed, capacity = self.target - 1, self.target
-        for _ in range(FITS):
-            if packed := first_fit(self.sizes, self.n, capacity, Effort(self.deadline)):
+        for _ in range(MULTIFIT_ROUNDS):
+            if packed := first_fit(self.sizes, self.n, capacity, Budget(self.deadline)):
                 self.bins = packed
             else:
                 failed = capacity
             capacity = (failed + self.upper) // 2
-            if capacity <= failed or not self.open:
+            if capacity <= failed or not self.has_gap:
                 return
 
     def _rebalance(self, steps: int) -> None:
-        rebalance(self.bins, self.target, Effort(self.deadline, 2 * steps))
+        rebalance(self.bins, self.target, Budget(self.deadline, 2 * steps))
 
     def _repack(self, steps: int) -> None:
-        repack(self.bins, self.target, Effort(self.deadline, steps), self.chance)
+        repack(self.bins, self.target, Budget(self.deadline, steps), self.rng)
 
     def _bound(self, steps: int) -> None:
         upper = self.upper if self.goal is None else self.goal + 1
-        self.lower = packing_bound(self.sizes, self.n, self.lower, upper, Effort(self.deadline))
+        self.lower = packing_bound(self.sizes, self.n, self.lower, upper, Budget(self.deadline))
 
     def _relax(self, steps: int) -> None:
-        effort = Effort(self.deadline, 4 * steps)
+        budget = Budget(self.deadline, 4 * steps)
         if self.relaxation is None:
             fitting = [tuple(sorted(jobs)) for jobs in self.bins if jobs and sum(jobs) <= self.target]
             self.relaxation = Relaxation(self.sizes, self.n, fitting)
-        while self.open:
-            bound = self.relaxation.bound(self.target, self.upper, effort)
+        while self.has_gap:
+            bound = self.relaxation.bound(self.target, self.upper, budget)
             if bound > self.target:
                 self.lower = bound
-            elif packed := dive(self.relaxation, self.target, effort, self.chance):
+            elif packed := dive(self.relaxation, self.target, budget, self.rng):
                 self._adopt(packed)
 
     def _search(self, steps: int) -> None:
         with suppress(OutOfSteps):
             self._decide(self.target, steps)
-        while self.open and self.goal is None:
+        while self.has_gap and self.goal is None:
             self._decide((self.lower + self.upper - 1) // 2, steps)
-            if self.open:
+            if self.has_gap:
                 self._decide(self.upper - 1, steps)
 
     def _decide(self, capacity: int, steps: int | None) -> None:
-        packed = pack(self.sizes, self.n, capacity, Effort(self.deadline, steps), self.dead_ends)
+        packed = pack(self.sizes, self.n, capacity, Budget(self.deadline, steps), self.dead_ends)
         if packed is None:
             self.lower = capacity + 1
         else:

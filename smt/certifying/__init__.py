@@ -1,3 +1,3 @@
-"""From z3's finding that some clauses over linear inequalities cannot all hold, to steps that need no solver."""
+"""Turning z3's `unsat` on clauses over linear inequalities into proof steps that can be checked without a solver."""
 
 __all__: list[str] = []

@@ -1,4 +1,4 @@
-"""Multipliers that add some inequalities up to a contradiction."""
+"""Farkas multipliers: weights under which some linear inequalities add up to a contradiction."""
 
 from collections.abc import Sequence
 from math import gcd
@@ -7,10 +7,10 @@ Inequality = tuple[tuple[int, ...], bool]  # the coefficients of a form, and whe
 
 
 def multipliers(inequalities: Sequence[Inequality]) -> list[int] | None:
-    """Whole weights, none negative, under which a strict inequality counts and no coefficient of the sum is above 0.
+    """Whole weights ≥ 0, positive on some strict inequality, for which no coefficient of the weighted sum is above 0.
 
     By Motzkin's theorem there are none exactly when non-negative variables can meet all the inequalities.
-    The weights form a cone, so this is the simplex method at its apex: it looks for a ray along which the weight of
+    The weights form a cone, so the simplex method stays at the origin and looks for a ray along which the weight of
     the strict inequalities grows. Pivots are in whole numbers, and Bland's rule keeps them from cycling.
     """
     count = len(inequalities)

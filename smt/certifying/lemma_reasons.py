@@ -1,6 +1,6 @@
-"""Going through z3's log, and finding reasons for each clause that it learned.
+"""Proof reconstruction: each clause in z3's log is derived by unit propagation (RUP) or by Farkas multipliers.
 
-Nothing in the log is taken at its word. A fault here or in z3 gives steps that the checker rejects.
+The log is not trusted. An error here or in z3 can only give steps that the certificate checker rejects.
 """
 
 from collections.abc import Iterable, Sequence
@@ -22,15 +22,15 @@ def contradiction(steps: Steps, inputs: Iterable[int], log: Sequence[Entry]) -> 
     for (event, clause), (following, later) in pairwise([*log, ("", ())]):
         if propagation.contradiction is not None:
             break
-        # Nothing is deleted here, so there is no need to follow z3 when it swaps a clause for what is left of it.
+        # z3 shortens a clause by logging it without its false literals and deleting the original. We keep the original.
         key = frozenset(clause)
         if event == "del" or ((event, following) == ("rup", "del") and key == set(propagation.not_false(later))):
             continue
         if key not in known:
             if event == "rup":
                 known[key] = _derived(steps, propagation, clause)
-            # Most lemmas are never needed, so their multipliers are sought last. But where z3 has dropped false
-            # literals from a clause, it logs them with one other literal as if they were a lemma.
+            # Most lemmas are never needed, so their multipliers are found later. But when z3 shortens a clause, it logs
+            # the false literals and one other as if they were a lemma, so an entry of that shape is tested now.
             elif len(propagation.not_false(clause)) > 1 or _lemma_within(steps, clause) is not None:
                 known[key] = steps.add("farkas", clause)
             else:
@@ -41,7 +41,7 @@ def contradiction(steps: Steps, inputs: Iterable[int], log: Sequence[Entry]) -> 
 
 def _derived(steps: Steps, propagation: Propagation, clause: Sequence[int]) -> int:
     step, false = propagation.derive(clause)
-    # The log leaves out a lemma that meets a conflict before any guess is made.
+    # z3 does not log an arithmetic lemma that causes a conflict at decision level 0.
     if step is None and (lemma := _lemma_within(steps, [k for k in false if abs(k) in steps.atoms])) is not None:
         propagation.add(steps.add("farkas", lemma))
         step, _ = propagation.derive(clause)

@@ -1,4 +1,4 @@
-"""z3 on clauses over linear inequalities, with a log of the clauses that it learns and forgets."""
+"""Running z3 on clauses over linear inequalities, with a log of the clauses that it learns and deletes."""
 
 from collections.abc import Callable, Iterable, Sequence
 from fractions import Fraction
@@ -12,7 +12,7 @@ from choreproof.smt.certifying.steps import Steps
 
 Entry = tuple[str, tuple[int, ...]]  # z3's word for the event, such as "rup", "smt" or "del", and the clause
 
-# The older simplex is the faster here. The rest keeps z3 to the inequalities that it was given.
+# z3's older simplex solver is faster here. The other settings stop it from making up inequalities of its own.
 _SETTINGS = {"arith.solver": 2, "relevancy": 0, "arith.propagate_eqs": False, "bound_simplifier": False}
 
 
@@ -30,7 +30,7 @@ class LoggedSolver:
         self._zero = z3.RealVal(0, self._context)
         self._terms: dict[int, Any] = {}  # by literal
         self._products: dict[tuple[int, int], Any] = {}
-        self._seen: dict[int, tuple[Any, Any]] = {}  # by address: a term's meaning, and the term to keep it there
+        self._seen: dict[int, tuple[Any, Any]] = {}  # by address; holding the term stops z3 from reusing the address
         self._failure: Exception | None = None
         _LISTENERS[id(self)] = self
         z3.Z3_solver_register_on_clause(self._context.ref(), self._solver.solver, id(self), _callback())
@@ -103,7 +103,7 @@ class LoggedSolver:
         return known[0]
 
     def _literal(self, term: Any) -> int:
-        """0 for `false`."""
+        """The number of the literal that a term stands for, or 0 for `false`."""
         name, sides = term.decl().name(), term.children()
         if name == "not":
             return -int(self._read(sides[0].ast, self._literal))
@@ -114,10 +114,10 @@ class LoggedSolver:
                 return self._steps.literal((tuple(form), len(name) == 1))
         elif not sides:
             return 0 if name == "false" else int(name.removeprefix("p"))
-        raise _foreign(term)
+        raise _unsupported(term)
 
     def _form(self, term: Any) -> list[Any]:
-        """Its coefficients, and last its constant."""
+        """A linear term's coefficients, followed by its constant."""
         import z3
 
         name, parts = term.decl().name(), [self._read(part.ast, self._form) for part in term.children()]
@@ -131,7 +131,7 @@ class LoggedSolver:
         elif not parts and name.startswith("x"):
             form[int(name[1:])] = 1
         else:
-            raise _foreign(term)
+            raise _unsupported(term)
         return form
 
 
@@ -140,7 +140,10 @@ _LISTENERS: WeakValueDictionary[int, LoggedSolver] = WeakValueDictionary()
 
 @cache
 def _callback() -> Any:
-    """It outlives every solver, which may call it while being freed. z3.OnClause would be slower than the search."""
+    """One callback for all solvers, since one may call it while being freed.
+
+    The wrapper `z3.OnClause` would take longer than the search itself.
+    """
     import z3
 
     def tell(listener: int, hint: Any, count: int, dependencies: Any, clause: Any) -> None:
@@ -150,5 +153,5 @@ def _callback() -> Any:
     return z3.Z3_on_clause_eh(tell)
 
 
-def _foreign(term: Any) -> Undecided:
+def _unsupported(term: Any) -> Undecided:
     return Undecided(f"z3 used a term that a certificate cannot state: {term.sexpr()}")

@@ -1,20 +1,20 @@
-"""Unit propagation that says which clauses it used."""
+"""Unit propagation with two watched literals, which records the clauses that each derivation used."""
 
 from collections.abc import Iterable, Sequence
 
 from choreproof.smt.certifying.steps import Steps
 
-_Watchers = list[list[list[int]]]  # by literal
+_WatchLists = list[list[list[int]]]  # by literal
 
-_TIME_IN_FRONT = 100  # in clauses derived
+_TIME_IN_FRONT = 100  # derivations for which a clause may go unused before it moves to the back
 _ASSUMED = -1  # in place of the step that made a literal true
 
 
 class Propagation:
-    """Clauses are known by their steps. What follows from them alone is kept between calls, with a step for each.
+    """A clause is named by the number of its step. Literals that hold without assumptions are kept between calls.
 
-    A clause is in front when it is added, and whenever it has been of use. The others are looked at only when those in
-    front give out, which saves most of the work.
+    There are two sets of watch lists. Clauses that were recently added or used are in the front set. The back set is
+    visited only when the front one propagates nothing more, which saves most of the work.
     """
 
     def __init__(self, steps: Steps) -> None:
@@ -24,13 +24,13 @@ class Propagation:
         self._is_true = [False] * size
         self._reason = [_ASSUMED] * size
         # A watcher is a clause's literals, with the two that are watched first, and then its step.
-        self._front: _Watchers = [[] for _ in range(size)]
-        self._back: _Watchers = [[] for _ in range(size)]
+        self._front: _WatchLists = [[] for _ in range(size)]
+        self._back: _WatchLists = [[] for _ in range(size)]
         self._active: dict[int, list[int]] = {}
         self._derived = 0
         self._last_use: dict[int, int] = {}  # of the steps in front
         self._trail: list[int] = []
-        self._settled = 0  # so much of the trail rests on no assumption
+        self._settled = 0  # the length of the part of the trail that rests on no assumption
 
     def not_false(self, clause: Sequence[int]) -> list[int]:
         return [k for k in clause if not self._is_true[-k]]
@@ -53,7 +53,10 @@ class Propagation:
             self.contradiction = self._from_units(conflict, [])
 
     def derive(self, clause: Sequence[int]) -> tuple[int | None, list[int]]:
-        """A step for this clause or a part of it, if its negation propagates to a conflict. Else, what became false."""
+        """Reverse unit propagation: a step for this clause or a part of it, if its negation leads to a conflict.
+
+        Otherwise there is no step, and the list has the literals that became false.
+        """
         if self.contradiction is not None:
             return self.contradiction, []
         if true := [k for k in clause if self._is_true[k]]:
@@ -70,9 +73,9 @@ class Propagation:
             self._rearrange(self._steps.steps[step].evidence or ())
         return step, false
 
-    def _watch(self, watcher: list[int], watchers: _Watchers) -> None:
+    def _watch(self, watcher: list[int], watchers: _WatchLists) -> None:
         step = watcher[-1]
-        self._active.get(step, []).clear()  # which takes it off the lists that it was on
+        self._active.get(step, []).clear()  # an empty watcher is dropped when its list is next visited
         self._active[step] = watcher
         watchers[watcher[0]].append(watcher)
         watchers[watcher[1]].append(watcher)

@@ -1,4 +1,4 @@
-"""Clauses that are added until they cannot all hold, and then the steps that show it."""
+"""An incremental problem: clauses are added until they are unsatisfiable, and then a proof of that is written."""
 
 from collections.abc import Iterable, Iterator, Sequence
 
@@ -9,7 +9,7 @@ from choreproof.smt.certifying.steps import Steps
 
 
 class Refutation(Steps):
-    """No variable is negative."""
+    """Clauses over real variables, each of which is taken to be at least 0."""
 
     def __init__(self, variable_count: int) -> None:
         super().__init__()
@@ -39,9 +39,9 @@ class Refutation(Steps):
         return self._all_of[literals]
 
     def weakened(self, step: int, implied: Sequence[tuple[int, int, Sequence[int]]]) -> int:
-        """The step's clause, after each of these literals in turn gives way to one that it implies.
+        """The step's clause, with some literals replaced in turn by literals that they imply.
 
-        Each comes with the steps of the unit clauses that the implication needs.
+        Each entry of `implied` is the old literal, the new one, and the steps of the unit clauses that this needs.
         """
         clause, lemmas, units = dict.fromkeys(self.steps[step].clause), [], dict[int, None]()
         for old, new, premises in implied:
@@ -65,6 +65,6 @@ class Refutation(Steps):
         return self._solver.solve()
 
     def proof(self) -> Iterator[str]:
-        """Once `solve` has found no values."""
+        """The lines of the proof. Call it only after `solve` has returned None."""
         log = self._solver.log if self._solver else []
         return self.lines(contradiction(self, self._inputs, log))

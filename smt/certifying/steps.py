@@ -1,4 +1,4 @@
-"""The propositions and clauses of one case, and the lines that state those which the contradiction needs."""
+"""The steps of one case's proof, and the lines of a certificate that state the steps that were needed."""
 
 from collections.abc import Iterable, Iterator, Sequence
 from math import gcd
@@ -11,7 +11,7 @@ from choreproof.smt.certifying.farkas import Inequality, multipliers
 class Step(NamedTuple):
     word: str
     clause: Sequence[int]
-    evidence: Sequence[int] | None = None  # a `farkas` step has none until it is known to be needed
+    evidence: Sequence[int] | None = None  # a `farkas` step's multipliers are found only when it is written
 
 
 def line(word: str, *lists: Iterable[int]) -> str:
@@ -19,7 +19,7 @@ def line(word: str, *lists: Iterable[int]) -> str:
 
 
 class Steps:
-    """Literals are as in a certificate. A step is known by its position."""
+    """A literal is a proposition's number, negative for its negation. A step is named by its position."""
 
     def __init__(self) -> None:
         self.steps: list[Step] = []

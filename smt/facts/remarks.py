@@ -58,8 +58,10 @@ def _leximin_is_fair(n: int, m: int) -> Iterator[Question]:
         premises = [Inequality(cost).text for cost in space.variables]
         premises += [Inequality(more - less, strict=False).text for more, less in pairwise(loads)]
         premises += [f"(>= x_{e} x_{f})" for bundle in allocation for e, f in pairwise(bundle)]
-        # Sorted from the largest, a rival's loads are the greatest of their orders.
-        premises += [any_of(_not_before(order, loads) for order in permutations(rival)) for rival in rivals]
+        # Our loads must be no greater than any rival's sorted from the largest, which is its greatest permutation.
+        premises += [
+            any_of(_lexicographically_at_least(order, loads) for order in permutations(rival)) for rival in rivals
+        ]
         fair = all_of(holds(claim, space, costs, allocation) for claim in ("efx", "mms"))
         yield ask(space, *premises, f"(not {fair})")
         if all(len(bundle) in (m // n, m // n + 1) for bundle in allocation):
@@ -67,16 +69,20 @@ def _leximin_is_fair(n: int, m: int) -> Iterator[Question]:
     yield ask(space, any_of(too_strong), is_control=True)
 
 
-def _not_before(left: Sequence[Linear], right: Sequence[Linear]) -> str:
-    """In lexicographic order."""
+def _lexicographically_at_least(left: Sequence[Linear], right: Sequence[Linear]) -> str:
     if not left:
         return "true"
     lead = left[0] - right[0]
-    return any_of([Inequality(lead).text, all_of([Inequality(lead, False).text, _not_before(left[1:], right[1:])])])
+    return any_of(
+        [
+            Inequality(lead).text,
+            all_of([Inequality(lead, False).text, _lexicographically_at_least(left[1:], right[1:])]),
+        ]
+    )
 
 
 def _optimum_is_costly_items(n: int, m: int) -> Iterator[Question]:
-    """`paid_e` is what item e's owner pays, and `due_e` is its part of c(M⁺)."""
+    """`paid_e` is what item e's owner pays. `due_e` is its cost if it is in M⁺ (free to nobody), and otherwise 0."""
     columns = [[f"c_{i}_{e}" for i in range(n)] for e in range(m)]
     space = Space([name for e, column in enumerate(columns) for name in (f"x_{e}", f"paid_{e}", f"due_{e}", *column)])
     premises = []

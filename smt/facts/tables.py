@@ -31,7 +31,7 @@ def _some_efx(costs: Forms, also: Callable[[Allocation], str]) -> str:
 
 
 def _impossible(formula: str, premise: str, wider_premise: str) -> Iterator[Question]:
-    """The control shows that the range of ε is needed."""
+    """The formula cannot hold under the premise on ε. The control is that it can under the wider premise."""
     yield ask(_SPACE, premise, formula)
     yield ask(_SPACE, wider_premise, formula, is_control=True)
 

@@ -1,4 +1,7 @@
-"""A fact is proved when its counterexamples are unsatisfiable and its controls are not."""
+"""Deciding a fact with z3. It is proved when each query for a counterexample is unsatisfiable.
+
+Each fact also has controls: queries about a slightly stronger statement, which must be satisfiable.
+"""
 
 from collections.abc import Callable, Iterable
 from typing import NamedTuple

@@ -1,4 +1,4 @@
-"""The truth of a fact's own text on a real run, in exact numbers."""
+"""Evaluating the proofs' formulas on a real run of the reference, in exact numbers."""
 
 from collections.abc import Callable, Mapping, Sequence
 from functools import cache, partial
@@ -20,7 +20,7 @@ _INFIX = {operator: operator for operator in ("and", "or", "+", "-", "*", "<", "
 
 
 class World(Symbols):
-    """The given symbols. Each total is added up from its definition when it is first needed."""
+    """An interpretation of the symbols. Each total is computed from its definition when it is first needed."""
 
     def __missing__(self, symbol: str) -> Any:
         name, _, moment = symbol.partition(".")
@@ -128,7 +128,7 @@ def _function(arguments: Sequence[str], expression: str) -> Callable[..., Any]:
 
 @cache
 def _compiled(source: str) -> Callable[..., Any]:
-    """Walking the trees is several times slower. The source comes from this package's formulas alone."""
+    """Interpreting the syntax trees is several times slower. `eval` sees only this package's own formulas."""
     return cast(Callable[..., Any], eval(source, {}))
 
 

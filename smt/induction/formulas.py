@@ -1,4 +1,4 @@
-"""Which texts are formulas, and which loop a formula is about."""
+"""Checking that a formula is well formed, and finding which loop it is about. `logic.py` explains moments."""
 
 import re
 from collections.abc import Iterator
@@ -12,7 +12,10 @@ _DATED = re.compile(r"([\w-]+)(@|\.(?:start|end|now|next))")
 
 
 def _dated_symbols() -> tuple[dict[str, str], set[str], set[str]]:
-    """A total belongs to the loop of the symbols that it adds up."""
+    """The loop of each changing symbol, the symbols that exist only within a round, and the constants.
+
+    A total belongs to the loop of the symbols that it adds up.
+    """
     loops = {name: loop for loop, symbols in VARIABLES.items() for name in symbols}
     of_a_round, constants = set(OF_A_ROUND), set(CONSTANTS)
     for part in TOTALS:
@@ -32,7 +35,7 @@ _LOOP_OF, _OF_A_ROUND, _CONSTANTS = _dated_symbols()
 
 
 def loop_of(formula: str) -> str | None:
-    """Whose moments its `@`, `.now` and `.next` are. Raises `ValueError` for anything that has no meaning."""
+    """The loop that its `@`, `.now` and `.next` refer to, if any. Raises `ValueError` if it is not well formed."""
     loops = set()
     for symbol in _symbols(parse(formula), frozenset()):
         if symbol in _CONSTANTS:

@@ -1,4 +1,4 @@
-"""The paper's claims that are proved for all sizes, and the deciding of all that they rest on."""
+"""The paper's claims that are proved for all sizes, and the solver calls that discharge their proof obligations."""
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
@@ -60,17 +60,17 @@ THEOREMS = {
 def prove_for_all_sizes(run: Run, rows: Mapping[str, Theorem] = THEOREMS) -> dict[str, Result]:
     """A result for each row, under the audit's id. A key with a colon covers only that part of its row."""
     pending = _obligations(goal for row in rows.values() for goal in row.goals)
-    reached, stop = run_each(partial(_doubt, Solver.of(run)), pending, run, ENGINE)
-    doubts = reached if stop is None else {obligation: reached.get(obligation, stop) for obligation in pending}
-    return {name: _result(name, row, doubts) for name, row in rows.items()}
+    reached, stop = run_each(partial(_why_unproved, Solver.of(run)), pending, run, ENGINE)
+    reasons = reached if stop is None else {obligation: reached.get(obligation, stop) for obligation in pending}
+    return {name: _result(name, row, reasons) for name, row in rows.items()}
 
 
 def _obligations(goals: Iterable[Fact]) -> list[Obligation]:
     return [obligation for fact in support(goals) for obligation in fact.obligations]
 
 
-def _doubt(solver: Solver, obligation: Obligation) -> str | None:
-    """Why the obligation is not established. A model of it may be no real run, so it refutes nothing."""
+def _why_unproved(solver: Solver, obligation: Obligation) -> str | None:
+    """Why the obligation is not established, or None. A countermodel need not be a real run, so it refutes nothing."""
     try:
         if solver.is_satisfiable(queries.counterexample(obligation)):
             return f"{obligation.name} does not follow from its premises"
@@ -83,9 +83,9 @@ def _doubt(solver: Solver, obligation: Obligation) -> str | None:
     return None
 
 
-def _result(name: str, row: Theorem, doubts: Mapping[Obligation, str | None]) -> Result:
+def _result(name: str, row: Theorem, reasons: Mapping[Obligation, str | None]) -> Result:
     assumptions = tuple(sorted({fact.assumption for fact in support(row.goals) if fact.assumption})) + row.also_assumes
-    reason = next(filter(None, (doubts[obligation] for obligation in _obligations(row.goals))), None)
+    reason = next(filter(None, (reasons[obligation] for obligation in _obligations(row.goals))), None)
     if reason:
         return Result(name, Verdict.UNKNOWN, ENGINE, Scope("restricted", assumptions=assumptions), reason=reason)
     ties = "every tie-break and order of agents" if row.algorithms else None

@@ -1,6 +1,6 @@
 """Graham's bound in Lemma 3.6: longest-first placement keeps each load within (4/3 − 1/(3n)) · MMS(M⁺).
 
-An item of at most a third of the share lands on a load that is at most the average. A dearer one lands within the
+An item of at most a third of the share lands on a load that is at most the average. A larger one lands within the
 share itself. To see that, weigh each item so far 2 if it does not fit beside the new one, and 1 if it does. No bundle
 of an MMS partition weighs over 2. If the new item fitted nowhere, each of ours would weigh 2 or more without it.
 """

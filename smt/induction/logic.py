@@ -1,7 +1,7 @@
-"""The rules by which facts follow from facts. Each rule leaves obligations for a solver.
+"""The inference rules. A `Fact` can be made only by a rule, which records proof obligations for a solver.
 
 A fact speaks of one run of an algorithm on one instance, with at least one agent and one item.
-A symbol that changes in a loop carries its moment:
+A symbol that changes in a loop carries its *moment*, the point of the run that it refers to:
 `x.start` and `x.end` are before and after the loop, `x.now` and `x.next` are before and after any one round,
 and `x@` is at every moment. `(forall (i j) ...)` takes each variable's sort from its letter.
 """
@@ -20,7 +20,7 @@ _BY_A_RULE = object()
 
 
 class Obligation(NamedTuple):
-    """The premises imply the conclusion. Leaving out the first premise is the planted fault."""
+    """To be proved: the premises imply the conclusion. As a control, they must not do so without the first."""
 
     name: str
     premises: tuple[str, ...]
@@ -35,7 +35,7 @@ class Fact:
     rests_on: tuple["Fact", ...] = ()
     obligations: tuple[Obligation, ...] = ()
     assumption: str | None = None
-    meaning: str | None = None  # of a step that the code must take, in words
+    meaning: str | None = None  # in words, if the fact describes a step that the code must take
 
     def __post_init__(self, made: object) -> None:
         if made is not _BY_A_RULE:
@@ -44,7 +44,7 @@ class Fact:
 
     @property
     def loop(self) -> str | None:
-        """Whose moments `@`, `.now` and `.next` are. The symbols say so, and a proof has no say."""
+        """The loop that `@`, `.now` and `.next` refer to. The symbols decide it, so a proof cannot misstate it."""
         return loop_of(self.formula)
 
     @property
@@ -60,7 +60,7 @@ class Fact:
 def given(
     formula: str, assumption: str | None, algorithms: Iterable[int] = EVERY_ALGORITHM, meaning: str | None = None
 ) -> Fact:
-    """A fact that is not proved. Only a definition goes without an assumption to report."""
+    """An axiom. Verdicts that rest on it report `assumption`, which is None only for a definition."""
     return Fact(_BY_A_RULE, _tidied(formula), frozenset(algorithms), assumption=assumption, meaning=meaning)
 
 
@@ -71,7 +71,7 @@ def derive(name: str, formula: str, *premises: Fact) -> Fact:
 def derive_each(name: str, variables: str, body: str, *premises: Fact) -> Fact:
     """`derive` for `(forall (variables) body)`, sparing the solver a search for instances.
 
-    Arbitrary constants replace the variables, in the body and in each premise that starts with the same quantifier.
+    Skolem constants replace the variables, in the body and in each premise that starts with the same quantifier.
     No fact can name those constants.
     """
     binder, constants = f"(forall ({variables}) ", {variable: f"some-{variable}" for variable in variables.split()}

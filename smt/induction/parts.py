@@ -1,4 +1,4 @@
-"""Finite sums, as text. A part is defined in the vocabulary, and changed only in ways that keep it true."""
+"""Finite sums, as SMT-LIB text. Each `Part` starts as a definition, and its methods keep it a true equation."""
 
 from dataclasses import InitVar, dataclass
 
@@ -51,7 +51,7 @@ class Part:
 
 
 def define(total: str, over: str, term: str, where: str = "true") -> Part:
-    """The rule for sums accepts only the definitions that stand in the vocabulary."""
+    """Name a sum. The rules in `sums.py` accept only the definitions in `vocabulary.py`."""
     return Part(total, over, term, where, (total, over, term, where), _BY_A_RULE)
 
 

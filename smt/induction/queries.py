@@ -1,4 +1,4 @@
-"""An obligation and its two controls as SMT-LIB."""
+"""A proof obligation as SMT-LIB, with two controls: its premises can hold, and the first of them is needed."""
 
 import re
 from collections.abc import Iterable, Mapping, Sequence
@@ -10,8 +10,8 @@ from choreproof.smt.induction.terms import SORT_OF, TOKEN, Tree, parse
 from choreproof.smt.induction.vocabulary import FUNCTIONS, TOTALS
 from choreproof.smt.smtlib import Query, all_of, any_of, assert_all
 
-# Controls must be satisfiable, which solvers show reliably only without quantifiers. They get this small world.
-_WORLD = {"Agent": ("agent1", "agent2"), "Bundle": ("bundle1", "bundle2"), "Item": ("item1", "item2", "item3")}
+# Controls must be satisfiable, which solvers show reliably only without quantifiers. So theirs are expanded over these.
+_UNIVERSE = {"Agent": ("agent1", "agent2"), "Bundle": ("bundle1", "bundle2"), "Item": ("item1", "item2", "item3")}
 _SIGNATURES = {name: sorts.split() for name, sorts in FUNCTIONS.items()}
 _SIGNATURES |= {f"some-{variable}": [sort] for variable, sort in SORT_OF.items()}
 _SIGNATURES |= {
@@ -29,23 +29,23 @@ def counterexample(obligation: Obligation) -> Query:
 
 
 def premises_hold(obligation: Obligation) -> Query:
-    return _in_small_world(f"control-induction-{obligation.name}-premises", obligation.premises)
+    return _in_finite_model(f"control-induction-{obligation.name}-premises", obligation.premises)
 
 
 def planted_fault(obligation: Obligation) -> Query:
     formulas = [*obligation.premises[1:], f"(not {obligation.conclusion})"]
-    return _in_small_world(f"control-induction-{obligation.name}-fault", formulas)
+    return _in_finite_model(f"control-induction-{obligation.name}-fault", formulas)
 
 
-def _in_small_world(name: str, formulas: Sequence[str]) -> Query:
+def _in_finite_model(name: str, formulas: Sequence[str]) -> Query:
     formulas = _for_any_moment(formulas)
-    members = [f"(declare-const {member} {sort})" for sort, world in _WORLD.items() for member in world]
-    closed = [f"(distinct {' '.join(world)})" for world in _WORLD.values()]
+    members = [f"(declare-const {member} {sort})" for sort, universe in _UNIVERSE.items() for member in universe]
+    closed = [f"(distinct {' '.join(universe)})" for universe in _UNIVERSE.values()]
     for symbol, (*arguments, value) in _symbols(formulas).items():
-        if value in _WORLD:
-            for chosen in product(*(_WORLD[sort] for sort in arguments)):
+        if value in _UNIVERSE:
+            for chosen in product(*(_UNIVERSE[sort] for sort in arguments)):
                 term = f"({symbol} {' '.join(chosen)})" if chosen else symbol
-                closed.append(any_of(f"(= {term} {member})" for member in _WORLD[value]))
+                closed.append(any_of(f"(= {term} {member})" for member in _UNIVERSE[value]))
     assertions = assert_all([*closed, *map(_ground, formulas)])
     return Query(name, "\n".join([_declarations(formulas), *members, assertions]), f"QF_{_logic(formulas)}")
 
@@ -58,7 +58,7 @@ def _ground(formula: str) -> str:
         if tree[0] not in ("forall", "exists"):
             return f"({' '.join(expand(branch, values) for branch in tree)})"
         quantifier, variables, body = tree
-        choices = product(*(_WORLD[SORT_OF[str(variable)]] for variable in variables))
+        choices = product(*(_UNIVERSE[SORT_OF[str(variable)]] for variable in variables))
         join = all_of if quantifier == "forall" else any_of
         return join(expand(body, {**values, **dict(zip(variables, chosen))}) for chosen in choices)
 
@@ -79,7 +79,7 @@ def _symbols(formulas: Iterable[str]) -> dict[str, list[str]]:
 
 
 def _declarations(formulas: Iterable[str]) -> str:
-    lines = [f"(declare-sort {sort} 0)" for sort in _WORLD]
+    lines = [f"(declare-sort {sort} 0)" for sort in _UNIVERSE]
     lines += [
         f"(declare-fun {name} ({' '.join(sorts[:-1])}) {sorts[-1]})" for name, sorts in _symbols(formulas).items()
     ]

@@ -1,4 +1,4 @@
-"""The rule for sums. A solver sees a total as an unknown number, and learns of it only through `at_most` and `same`."""
+"""Comparing sums term by term. To the solver a total is uninterpreted, except for the facts that are made here."""
 
 from collections.abc import Sequence
 
@@ -7,7 +7,7 @@ from choreproof.smt.induction.parts import ONE_TERM, Part
 from choreproof.smt.induction.vocabulary import TOTALS
 
 LINEAR = "finite sums are linear and monotone: what holds term by term holds for the totals"
-INSTANCES: set[Fact] = set()  # those that the rule has made
+INSTANCES: set[Fact] = set()  # every fact that `at_most` and `same` have made
 
 _DEFINITIONS = {ONE_TERM, *(part.definition for part in TOTALS)}
 

@@ -1,4 +1,4 @@
-"""All that the proofs take as given, apart from `sums.at_most` and `sums.same`. Real runs are checked against it."""
+"""The axioms: definitions, and each loop as a transition system. `conformance.py` tests them on real runs."""
 
 from collections.abc import Iterable
 

@@ -1,4 +1,4 @@
-"""The text of a term: SMT-LIB, except that a variable's sort is told by its letter."""
+"""Parsing terms. They are SMT-LIB, except that a variable's letter gives its sort."""
 
 import re
 from functools import cache
@@ -11,7 +11,7 @@ Tree = str | tuple["Tree", ...]
 
 @cache
 def parse(text: str) -> Tree:
-    """Anything but exactly one term is refused, since it would spill into the text around it."""
+    """Anything but exactly one term is refused, since it would change the formula that it is pasted into."""
     stack: list[list[Tree]] = [[]]
     for token in re.findall(rf"[()]|{TOKEN.pattern}", text):
         if token == "(":

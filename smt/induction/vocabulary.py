@@ -1,4 +1,4 @@
-"""Every symbol of the abstract systems, and the meaning of each total."""
+"""The signature of the proofs: every symbol with its sorts, and the definition of each named sum, or *total*."""
 
 from choreproof.smt.induction.parts import Part, define
 
@@ -45,7 +45,7 @@ VARIABLES = {
         "pick": "Bundle",
     },
 }
-OF_A_ROUND = {"item", "big", "least", "agent", "pick"}  # they have no moment but `.now`
+OF_A_ROUND = {"item", "big", "least", "agent", "pick"}  # chosen within a round, so always written with `.now`
 FUNCTIONS = CONSTANTS | VARIABLES[PHASE_1] | VARIABLES[PHASE_2]
 
 AGENTS = define("agents", "i", "1.0")

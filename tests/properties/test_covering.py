@@ -7,7 +7,7 @@ from functools import cache
 import pytest
 
 from choreproof.properties.shares import goods_share
-from choreproof.properties.shares.effort import Effort
+from choreproof.properties.shares.budget import Budget
 
 
 @cache
@@ -44,8 +44,8 @@ def test_the_complete_search_needs_no_heuristic(count):
     for sizes, n in problems(1, count):
         if best := best_least(sizes, n):
             jobs, dead_ends = sorted(filter(None, sizes)), {}
-            assert goods_share.cover(jobs, n, best + 1, Effort(None), dead_ends) is None
-            bins = goods_share.cover(jobs, n, best, Effort(None), dead_ends)
+            assert goods_share.cover(jobs, n, best + 1, Budget(None), dead_ends) is None
+            bins = goods_share.cover(jobs, n, best, Budget(None), dead_ends)
             assert (len(bins), min(map(sum, bins)), sorted(size for b in bins for size in b)) == (n, best, jobs)
 
 

@@ -9,12 +9,12 @@ from functools import partial
 import pytest
 
 from choreproof.properties.shares import bin_completion, bounds, heuristics, relaxation
-from choreproof.properties.shares.effort import Effort, OutOfSteps
+from choreproof.properties.shares.budget import Budget, OutOfSteps
 from tests.properties.test_shares import brute_force, planted, small_cases
 
 
 def endless():
-    return Effort(None)
+    return Budget(None)
 
 
 def all_subsets(sizes):
@@ -174,7 +174,7 @@ def test_subset_sums_are_exact(method):
             assert sum(size for k, size in enumerate(sizes) if subset >> k & 1) == best
 
 
-@pytest.mark.parametrize("improve", [heuristics.rebalance, partial(heuristics.repack, chance=random.Random(3))])
+@pytest.mark.parametrize("improve", [heuristics.rebalance, partial(heuristics.repack, rng=random.Random(3))])
 def test_heuristics_keep_every_job_and_never_do_harm(improve):
     improved = 0
     for sizes, n, optimum in small_cases():
@@ -182,7 +182,7 @@ def test_heuristics_keep_every_job_and_never_do_harm(improve):
         before = max(map(sum, bins))
         assert 3 * before <= 4 * optimum
         with suppress(OutOfSteps):
-            improve(bins, optimum, Effort(None, 1000))
+            improve(bins, optimum, Budget(None, 1000))
         assert_packs(bins, sizes, n, before)
         improved += max(map(sum, bins)) < before
     assert improved > 30

@@ -7,7 +7,7 @@ from functools import cache
 
 import pytest
 
-from choreproof.properties.shares import effort, solve, solver
+from choreproof.properties.shares import budget, solve, solver
 
 
 def brute_force(sizes, n):
@@ -106,7 +106,7 @@ def test_the_result_is_valid_wherever_the_deadline_falls(monkeypatch):
     sizes = planted(random.Random(4), 30, 4, 300_000)
     for deadline in (0, 1, 2, 5, 20, 50, 100, 200, 400, 800):
         ticks = itertools.count()
-        monkeypatch.setattr(effort, "time", type("Clock", (), {"monotonic": ticks.__next__}))
+        monkeypatch.setattr(budget, "time", type("Clock", (), {"monotonic": ticks.__next__}))
         schedule = solve(sizes, 30, deadline=deadline)
         assert_valid(schedule, sizes, 30)
         assert schedule.lower == 300_000 < schedule.makespan

@@ -32,7 +32,7 @@ def test_every_row_is_proved_with_its_assumptions():
 
 def test_premises_that_contradict_each_other_prove_nothing():
     vacuous = Obligation("vacuous", ("(> worst 0.0)", "(< worst 0.0)"), "false")
-    assert "premises of vacuous were not satisfiable" in goals._doubt(Solver(), vacuous)
+    assert "premises of vacuous were not satisfiable" in goals._why_unproved(Solver(), vacuous)
 
 
 def test_obligations_have_different_names():

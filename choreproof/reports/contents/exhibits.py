@@ -28,7 +28,7 @@ class Exhibit:
         return repr(float(cost)) if self.floats else number(cost)
 
     def amount(self, value: Number) -> str:
-        """A sum of costs, exactly. Beside floats it is a decimal if it has one."""
+        """A sum of costs, exactly. Where the costs are floats, it is written as a decimal if that is exact."""
         if not self.floats or value == INF:
             return number(value)
         exact = Fraction(value)

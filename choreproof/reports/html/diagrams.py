@@ -41,7 +41,7 @@ class _Label(NamedTuple):
         return self.covers(other.centre, complex(other.half_width, _LINE / 2))
 
     def drawn(self, whole_text: str, kind: str = "") -> Element:
-        """On a blank patch, or a line that showed between two characters would read as a decimal point."""
+        """The text has an opaque background, since a line behind two digits could be read as a decimal point."""
         x, y = self.centre.real, self.centre.imag
         patch = tag("rect", x=x - self.half_width, y=y - _LINE / 2, width=2 * self.half_width, height=_LINE, rx=6)
         return tag("g", tag("title", whole_text), patch, tag(f"text.{kind}", self.text, x=x, y=y, text_anchor="middle"))
@@ -89,7 +89,7 @@ def ring(names: Mapping[int, str], links: Sequence[Link], description: str) -> E
 
 
 def _clearest_label(text: str, curve: _Curve, curves: Sequence[_Curve], labels: Sequence[_Label]) -> _Label:
-    """Along its own line, away from other labels if possible, and then from other lines."""
+    """The place along its curve that overlaps the fewest labels and, among those, the fewest other curves."""
     others = [other.at(k / 40) for other in curves if other is not curve for k in range(41)]
     options = (_Label(curve.at(t), text) for t in (0.5, 0.42, 0.58, 0.34, 0.66, 0.26, 0.74))
     return min(options, key=lambda label: (sum(map(label.overlaps, labels)), sum(map(label.covers, others))))

@@ -43,7 +43,7 @@ def counterexample_figures(example: Counterexample, costs: str) -> Iterator[Elem
 
 def instance_figures(exhibit: Exhibit, costs: str) -> Element:
     instance, allocation, witness = exhibit.instance, exhibit.allocation, exhibit.witness
-    # Two agents who pay the same for one item are a graph only by accident.
+    # Two agents with equal costs also fit the graph class, but a picture of that would not help.
     is_graph = not exhibit.goods and (instance.n > 2 or costs == "graph") and CLASSES["graph"].contains(instance.costs)
     shown = excerpt(exhibit, _MOST_AGENTS, _MOST_ITEMS)
     envious = shown.agents if witness else range(instance.n)
@@ -59,7 +59,7 @@ def instance_figures(exhibit: Exhibit, costs: str) -> Element:
 def _cost_table(shown: Excerpt) -> Element:
     def cell(text: str, held: bool, spared: bool) -> Element:
         text, marks = "∞" if text == "inf" else text, "td" + ".held" * held + ".spared" * spared
-        # The unseen brackets are for screen readers, pasted text and notebooks that drop styles.
+        # The hidden brackets are for screen readers, pasted text and notebooks that drop styles.
         return tag(marks, tag("i", "["), text, tag("i", "]")) if held else tag(marks, text)
 
     lines, exhibit = shown.rows, shown.exhibit
