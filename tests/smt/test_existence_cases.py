@@ -7,6 +7,7 @@ from itertools import permutations
 import pytest
 
 from choreproof.core.allocations import every_allocation
+from choreproof.core.errors import Undecided
 from choreproof.core.numbers import INF
 from choreproof.properties.classes import CLASSES, cost_class
 from choreproof.smt.existence.agent_and_item_types import Types, every_typing, runs, type_sizes
@@ -15,7 +16,7 @@ from choreproof.smt.existence.whole_class.cases import orders, two_values
 from choreproof.smt.existence.whole_class.cases.split import case_count, cases_of
 from choreproof.smt.existence.whole_class.question import Question
 from choreproof.smt.existence.whole_class.signs import Signs
-from choreproof.smt.existence.whole_class.solvers.one_case import failing_instance
+from choreproof.smt.existence.whole_class.solvers.one_case import Failure, failing_instance
 from choreproof.smt.linear import Space
 from choreproof.smt.solver import Solver
 from tests.smt.test_existence_classes import exists, pinned, satisfiable, wanted
@@ -238,9 +239,23 @@ def test_the_lemma_is_not_used_on_a_size_whose_predecessor_fails(monkeypatch):
     def planted(question, case, *_):
         """All fails but the cases that the lemma leaves."""
         n, m = len(case.agents), len(case.items)
-        return None if question.inserts_at(n, m) else [[1] * m] * n
+        return None if question.inserts_at(n, m) else Failure([[1] * m] * n, case)
 
     assert exists("efx", "additive", 3, 4, min_n=3, min_m=4).verdict == "proved"
     monkeypatch.setattr(class_search, "failing_instance", planted)
     result = exists("efx", "additive", 3, 4, min_n=3, min_m=4)
     assert (result.verdict, result.scope.m) == ("refuted", 4)
+
+
+def test_a_counterexample_outlives_the_search_for_an_earlier_one(monkeypatch):
+    def planted(question, case, *_):
+        """The sizes below fail, and the search that must then start again is cut short."""
+        n, m = len(case.agents), len(case.items)
+        if question.base and m > 1:
+            raise Undecided("the time limit was reached")
+        return None if m == 4 else Failure([[1] * m] * n, case)
+
+    monkeypatch.setattr(class_search, "failing_instance", planted)
+    monkeypatch.setattr(class_search, "smaller_instance", lambda question, failure: failure.costs)
+    result = exists("efx", "additive", 3, 5, min_n=3, min_m=4)
+    assert (result.verdict, result.scope.m) == ("refuted", 5)

@@ -1,5 +1,6 @@
 import pickle
 import random
+from dataclasses import replace
 from fractions import Fraction
 from itertools import product
 from pathlib import Path
@@ -10,6 +11,7 @@ import choreproof
 from choreproof.core.allocations import every_allocation
 from choreproof.core.errors import InputError
 from choreproof.core.numbers import INF
+from choreproof.core.scheduler.cases import run_alone
 from choreproof.properties.claims import parse_claims
 from choreproof.properties.classes import CLASSES, cost_class
 from choreproof.smt.existence.agent_and_item_types import Types
@@ -19,7 +21,7 @@ from choreproof.smt.existence.whole_class import class_search
 from choreproof.smt.existence.whole_class.cases import orders
 from choreproof.smt.existence.whole_class.class_search import ExistenceSearch
 from choreproof.smt.existence.whole_class.question import Question
-from choreproof.smt.existence.whole_class.solvers import failures
+from choreproof.smt.existence.whole_class.solvers import cegis, failures
 from choreproof.smt.families import family, patterns, space_for
 from choreproof.smt.smtlib import Query, any_way, assert_all, declare
 from choreproof.smt.solver import Solver
@@ -335,3 +337,29 @@ def test_each_query_is_exported_with_its_control_and_cross_checked(tmp_path, tex
     assert all(
         name.removeprefix("control-") in names and f"control-{name.removeprefix('control-')}" in names for name in names
     )
+
+
+def test_a_counterexample_outlives_the_time_limit_while_it_is_made_smaller(monkeypatch):
+    def until_the_limit(work, run):
+        return run_alone(work, replace(run, deadline=0))
+
+    monkeypatch.setattr(class_search, "run_alone", until_the_limit)
+    result = exists("mms eqx", "additive", 3, 4, min_n=3, min_m=4)
+    assert (result.verdict, result.warning) == (
+        "refuted",
+        "the counterexample was not made smaller: the time limit was reached",
+    )
+    costs = result.counterexample.costs
+    assert not any(twins.holds("mms", costs, x) and twins.holds("eqx", costs, x) for x in twins.allocations(costs))
+
+
+@pytest.mark.parametrize(
+    ("text", "costs"), [("efx po", "additive"), ("ef", "bivalued"), ("efx cost:3/2", "restricted")]
+)
+def test_making_a_counterexample_smaller_never_makes_it_larger(monkeypatch, text, costs):
+    least = exists(text, costs, 2, 3).counterexample.costs
+    monkeypatch.setattr(cegis, "small_model", lambda query, names: {name: 10**k for k, name in enumerate(names, 3)})
+    kept = exists(text, costs, 2, 3)
+    monkeypatch.setattr(class_search, "smaller_instance", lambda question, failure: failure.costs)
+    assert kept == exists(text, costs, 2, 3)
+    assert sum(map(sum, least)) <= sum(map(sum, kept.counterexample.costs))

@@ -12,7 +12,7 @@ from choreproof.smt.existence.whole_class.cases.split import cases_of
 from choreproof.smt.existence.whole_class.question import Question
 from choreproof.smt.existence.whole_class.signs import Signs
 from choreproof.smt.existence.whole_class.solvers import all_allocations, sign_clauses
-from choreproof.smt.existence.whole_class.solvers.one_case import failing_instance
+from choreproof.smt.existence.whole_class.solvers.one_case import failing_instance, smaller_instance
 from choreproof.smt.existence.whole_class.solvers.sign_clauses import SignSearch
 from choreproof.smt.linear import Inequality, Space
 from choreproof.smt.smtlib import any_of
@@ -104,6 +104,6 @@ def test_another_solver_agrees(tmp_path):
 @pytest.mark.slow
 def test_nine_chores_with_no_efx_allocation_are_found():
     question = Question(wanted("efx"), ADDITIVE)
-    costs = failing_instance(question, list(cases_of(question, 4, 9))[3], Solver())
+    costs = smaller_instance(question, failing_instance(question, list(cases_of(question, 4, 9))[3], Solver()))
     assert max(map(max, costs)) < 100
     assert instances.exists("efx", costs).verdict == "refuted"

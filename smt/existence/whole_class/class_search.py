@@ -7,11 +7,11 @@ from typing import Literal
 
 from choreproof.core.errors import InputError, Undecided
 from choreproof.core.instance import Instance
-from choreproof.core.results import Counterexample, Result, Verdict
+from choreproof.core.results import Result, Verdict
 from choreproof.core.scheduler.cases import run_alone
 from choreproof.core.scheduler.fingerprints import fingerprint
 from choreproof.core.scheduler.run import Run
-from choreproof.core.scheduler.sweep import Caveat, Size, Sweep, settle
+from choreproof.core.scheduler.sweep import Caveat, Size, Sweep
 from choreproof.properties.claims import Claim
 from choreproof.properties.domain import Domain
 from choreproof.smt.existence.agent_and_item_types import Types
@@ -19,7 +19,12 @@ from choreproof.smt.existence.conjunctions import ENGINE, Conjunction
 from choreproof.smt.existence.whole_class.cases.split import Case, case_count, cases_of
 from choreproof.smt.existence.whole_class.own_conditions import UserCode
 from choreproof.smt.existence.whole_class.question import Question
-from choreproof.smt.existence.whole_class.solvers.one_case import failing_instance, parts_in_scope
+from choreproof.smt.existence.whole_class.solvers.one_case import (
+    Failure,
+    failing_instance,
+    parts_in_scope,
+    smaller_instance,
+)
 from choreproof.smt.solver import Solver
 
 Step = Case | Literal["control", "no case"]
@@ -31,15 +36,29 @@ def exists_for_class(
     claims: Sequence[Claim], domain: Domain, run: Run, types: Types | None = None, reductions: bool = True
 ) -> Result:
     question = Question(Conjunction(tuple(claims)), domain.costs, types or Types(), domain.assume, reductions)
-    result = _search(question, domain, run)
-    if question.inserts_at(max(domain.least_n, 2), domain.least_m):
-        result = _with_smaller_sizes(result, question, domain, run)
-    used = () if result.counterexample else tuple(question.reductions(domain.least_n, domain.m))
+    return answer(question, domain, run)[0]
+
+
+def answer(question: Question, domain: Domain, run: Run, *, shrinks: bool = True) -> tuple[Result, Failure | None]:
+    """The result and, if it is refuted, the case in which it fails."""
+    search = partial(_search, run=run, shrinks=shrinks)
+    result, failure = search(question, domain)
+    # The insertion lemma leans on the size before, so the sizes below `min_m` are searched too, though last.
+    fails_at_once = failure and (result.scope.n, result.scope.m) == next(iter(domain))
+    if question.inserts_at(max(domain.least_n, 2), domain.least_m) and not fails_at_once:
+        smaller, _ = _search(question, replace(domain, m=domain.least_m - 1, min_m=1), run, shrinks=False)
+        if smaller.verdict == Verdict.REFUTED:
+            again = search(replace(question, base=domain.least_m), domain)
+            result, failure = again if again[1] or not failure else (result, failure)
+        elif smaller.verdict == Verdict.UNKNOWN and not failure:
+            result = replace(smaller, scope=domain.scope(finished=()))
+    used = () if failure else tuple(question.reductions(domain.least_n, domain.m))
     scope = replace(result.scope, agent_types=question.types.agents, item_types=question.types.items, reductions=used)
-    return replace(result, scope=replace(scope, arithmetic="real" if _REAL in scope.assumptions else None))
+    return replace(result, scope=replace(scope, arithmetic="real" if _REAL in scope.assumptions else None)), failure
 
 
-def _search(question: Question, domain: Domain, run: Run) -> Result:
+def _search(question: Question, domain: Domain, run: Run, *, shrinks: bool) -> tuple[Result, Failure | None]:
+    name, sweep = str(question.wanted), None
     try:
         code = run_alone(partial(_fingerprints, question), run) if run.resume and not question.is_symmetric else ""
         search = ExistenceSearch(question, next(iter(domain)), Solver.of(run), code)
@@ -47,22 +66,20 @@ def _search(question: Question, domain: Domain, run: Run) -> Result:
         if may_be_empty and not Sweep(_AnyMember(search), domain, replace(run, resume=None)).next_finding(None):
             what = f"meets the precondition {question.assume.name}" if question.assume else "has so few types"
             raise InputError(f"no {domain.costs.name} instance of these sizes {what}")
+        sweep = Sweep(search, domain, run)
+        if (failure := sweep.next_finding(None)) is None:
+            return Result(name, Verdict.PROVED, ENGINE, sweep.qualified(domain.scope())), None
     except Undecided as doubt:
-        return Result(str(question.wanted), Verdict.UNKNOWN, ENGINE, domain.scope(finished=()), reason=str(doubt))
-    [result] = settle(search, [question.wanted], domain, run, ENGINE, domain.scope())
-    return result
-
-
-def _with_smaller_sizes(result: Result, question: Question, domain: Domain, run: Run) -> Result:
-    """The insertion lemma leans on the size before, so the sizes below `min_m` are searched too, though last."""
-    if (result.verdict, result.scope.n, result.scope.m) == (Verdict.REFUTED, *next(iter(domain))):
-        return result
-    smaller = _search(question, replace(domain, m=domain.least_m - 1, min_m=1), run)
-    if smaller.verdict == Verdict.PROVED or (smaller.verdict == Verdict.UNKNOWN and result.counterexample):
-        return result
-    if smaller.verdict == Verdict.REFUTED:
-        return _search(replace(question, base=domain.least_m), domain, run)
-    return replace(smaller, scope=domain.scope(finished=()))
+        scope = sweep.qualified(domain.scope(finished=sweep.finished())) if sweep else domain.scope(finished=())
+        return Result(name, Verdict.UNKNOWN, ENGINE, scope, reason=str(doubt)), None
+    warning = None
+    try:
+        if shrinks:  # in a worker of its own, so that the time limit cannot take the counterexample with it
+            failure = failure._replace(costs=run_alone(partial(smaller_instance, question, failure), run))
+    except (Undecided, InputError) as doubt:
+        warning = f"the counterexample was not made smaller: {doubt}"
+    result = domain.refutation(name, ENGINE, question.wanted.counterexample(Instance.of(failure.costs)))
+    return replace(result, warning=warning), failure
 
 
 def _fingerprints(question: Question) -> str:
@@ -92,15 +109,13 @@ class ExistenceSearch:
         count = case_count(self.question, *size)
         return None if count is None else max(count, 1) + (size == self.first_size)
 
-    def decide(
-        self, size: Size, case: Step, goal: tuple[Conjunction, ...]
-    ) -> dict[Conjunction, Counterexample] | Caveat | None:
+    def decide(self, size: Size, case: Step, goal: None) -> Failure | Caveat | None:
         code = UserCode()
         if case == "control":
             self._control()
-        if isinstance(case, str) or (costs := failing_instance(self.question, case, self.solver, code)) is None:
+        if isinstance(case, str) or (failure := failing_instance(self.question, case, self.solver, code)) is None:
             return Caveat(_REAL) if code.uses_floats else None
-        return {goal[0]: goal[0].counterexample(Instance.of(costs))}
+        return failure
 
     def _control(self) -> None:
         """In every class, two agents may both mind or want a single item, and then one envies the other.

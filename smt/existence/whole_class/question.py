@@ -4,6 +4,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
+from choreproof.core.numbers import Matrix, in_whole_numbers
 from choreproof.core.user_code import Predicate
 from choreproof.properties.classes import CostClass
 from choreproof.properties.definitions.definition import Definition
@@ -61,6 +62,13 @@ class Question:
         """A lemma about one claim says nothing about meeting it together with another."""
         is_alone = self.is_symmetric and len(self.wanted.kinds) == 1 and not self.wanted.goods
         return self.wanted.claims[0].definition if is_alone else None
+
+    def without_lowering(self, costs: Matrix) -> Matrix:
+        """Where no cost may be 0, a lowered one becomes 1. The others grow so much that this changes no failure."""
+        if not self.costs.no_zeros or all(map(all, costs)):
+            return costs
+        scale = 1 + max(claim.factor.numerator for claim in self.wanted.claims)
+        return [[scale * cost or 1 for cost in row] for row in in_whole_numbers(costs)]
 
     def reductions(self, fewest_agents: int, most_items: int) -> Iterator[str]:
         """Those that a search of such sizes may use."""

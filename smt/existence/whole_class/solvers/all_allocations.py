@@ -8,9 +8,10 @@ from collections.abc import Iterator
 from fractions import Fraction
 from functools import cache, lru_cache
 from itertools import chain, pairwise, permutations
+from typing import cast
 
 from choreproof.core.errors import Undecided
-from choreproof.core.numbers import Exact, Matrix, in_whole_numbers, whole_numbers
+from choreproof.core.numbers import Exact, Matrix, whole_numbers
 from choreproof.properties.linear import Inequality, Linear, Space
 from choreproof.smt.existence.agent_and_item_types import allocation_count, allocations, equal_groups
 from choreproof.smt.existence.whole_class.cases.orders import OrderCase
@@ -36,7 +37,7 @@ def suits(question: Question, case: OrderCase) -> bool:
 
 
 def failing_instance(question: Question, case: OrderCase, name: str, solver: Solver) -> Matrix | None:
-    """A small member on which every allocation fails, or None if there is none."""
+    """A member on which every allocation fails, or None if there is none."""
     space, columns = _comparisons(question, case._replace(order=()))[0], len(set(case.items))
     members = case.members(question, space)
     signs, premises = Signs(space, members.rays), [premise.form for premise in members.family.premises]
@@ -49,11 +50,26 @@ def failing_instance(question: Question, case: OrderCase, name: str, solver: Sol
         raise Undecided(f"an error in choreproof: the premises of {name} cannot be met")
     search.add([search.literals[form] for form in forms] for forms in clauses)
     if (point := search.solve()) is not None:
-        return _in_class(question, members.family.at(_shrunk(members.family, clauses, columns, point)))
+        return question.without_lowering(members.family.at(_whole_rows(point, columns)))
     if solver.export or solver.cross_check:
         solver.record(search.query(f"control-{name}", parts=1), True)
         solver.record(search.query(name), False)
     return None
+
+
+def smaller_instance(question: Question, case: OrderCase, costs: Matrix) -> Matrix:
+    """From what `failing_instance` gave, a member with smaller rows on which every allocation fails too."""
+    space, columns = _comparisons(question, case._replace(order=()))[0], len(set(case.items))
+    members = case.members(question, space)
+    clauses = list(_clauses(question, case, Signs(space, members.rays)))
+    cost_of = dict(zip(chain(*members.family.costs), chain(*costs)))
+    # A cost that the case makes 0 has left a variable that is in no clause, and need only be positive.
+    point = [cast(Exact, cost_of.get(variable, 1)) for variable in space.variables]
+    return question.without_lowering(members.family.at(_shrunk(members.family, clauses, columns, point)))
+
+
+def _whole_rows(point: list[Exact], columns: int) -> list[int]:
+    return [value for start in range(0, len(point), columns) for value in whole_numbers(point[start : start + columns])]
 
 
 def _clauses(question: Question, case: OrderCase, signs: Signs) -> Iterator[list[Linear]]:
@@ -97,7 +113,7 @@ def _comparisons(question: Question, case: OrderCase) -> tuple[Space, list[list[
 def _shrunk(family: Family, clauses: list[list[Linear]], columns: int, point: list[Exact]) -> list[int]:
     """Each row in turn gets the smallest integers that break whatever allocations the other rows leave."""
     space, starts = family.space, range(0, len(point), columns)
-    values = [value for start in starts for value in whole_numbers(point[start : start + columns])]
+    values = _whole_rows(point, columns)
     demands = [*([premise.form] for premise in family.premises), *clauses]
     rows = {form: (form.support[0][0] - 1) // columns for forms in demands for form in forms}
     total = None
@@ -112,11 +128,3 @@ def _shrunk(family: Family, clauses: list[list[Linear]], columns: int, point: li
             if smaller and sum(smaller) < sum(values[start : start + columns]):
                 values[start : start + columns] = smaller
     return values
-
-
-def _in_class(question: Question, costs: Matrix) -> Matrix:
-    """Where no cost may be 0, a lowered one becomes 1, and the others grow so much that this changes no failure."""
-    if not question.costs.no_zeros or all(map(all, costs)):
-        return costs
-    scale = 1 + max(claim.factor.numerator for claim in question.wanted.claims)
-    return [[scale * cost or 1 for cost in row] for row in in_whole_numbers(costs)]

@@ -1,7 +1,7 @@
-"""Deciding a case by adding allocations as they are needed.
+"""Counterexample-guided search (CEGIS) of a case.
 
-The solver proposes costs on which all the allocations so far fail, and we answer with the one that is fair there by
-the widest margin. This ends when no costs are left, or with costs that have no answer.
+z3 proposes costs on which all the allocations so far fail. The allocation that is fair there by the widest margin
+becomes a new clause. This ends when no costs are left, or with costs for which no allocation is fair.
 """
 
 from collections.abc import Callable, Iterable
@@ -46,17 +46,20 @@ class LazySearch:
             self._query.record_unsatisfiable(self._name, solver)
         return costs
 
-    def smallest_failing_instance(self) -> Matrix:
-        """Where one is known to exist: that whose variables are the smallest integers."""
+    def small_failing_instance(self, is_small_enough: Callable[[Matrix], bool] = lambda costs: True) -> Matrix | None:
+        """Where one is known to exist: that whose variables are the smallest integers, as far as z3 finds them.
+
+        None once z3 proposes costs that are not small enough, since its proposals only grow.
+        """
         names = self._family.space.names
 
         def smallest() -> list[Exact] | None:
-            model = small_model(self._query.query(self._name), names)
-            return None if model is None else [Fraction(model[variable]) for variable in names]
+            if (model := small_model(self._query.query(self._name), names)) is None:
+                raise Undecided("an error in choreproof: the formula excludes an instance that has no fair allocation")
+            point: list[Exact] = [Fraction(model[variable]) for variable in names]
+            return point if is_small_enough(self._family.at(point)) else None
 
-        if (costs := self._unanswered(smallest)) is None:
-            raise Undecided("an error in choreproof: the formula excludes an instance that has no fair allocation")
-        return costs
+        return self._unanswered(smallest)
 
     def _unanswered(self, propose: Callable[[], list[Exact] | None]) -> Matrix | None:
         while (point := propose()) is not None:

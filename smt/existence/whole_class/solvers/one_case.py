@@ -1,9 +1,12 @@
 """Deciding one case of a class."""
 
 from collections.abc import Iterator
+from itertools import islice
+from math import gcd
+from typing import NamedTuple
 
 from choreproof.core.errors import Undecided
-from choreproof.core.numbers import Matrix, in_whole_numbers
+from choreproof.core.numbers import Allocation, Matrix, in_whole_numbers
 from choreproof.smt.existence.agent_and_item_types import allocations, equal_groups
 from choreproof.smt.existence.whole_class.cases.orders import OrderCase
 from choreproof.smt.existence.whole_class.cases.split import Case, file_name
@@ -15,25 +18,70 @@ from choreproof.smt.smtlib import any_way
 from choreproof.smt.solver import Solver
 
 
-def failing_instance(question: Question, case: Case, solver: Solver, code: UserCode | None = None) -> Matrix | None:
-    """A small member that has no fair allocation, or None if there is none."""
-    wanted, name, code = question.wanted, file_name(question, case), code or UserCode()
+class Failure(NamedTuple):
+    """A member of a case that has no fair allocation, with what `smaller_instance` needs to go on from it."""
+
+    costs: Matrix
+    case: Case
+    part: int = 0  # its place in `parts_in_scope`
+    answers: tuple[Allocation, ...] = ()  # the allocations that were fair for other members
+
+
+def failing_instance(question: Question, case: Case, solver: Solver, code: UserCode | None = None) -> Failure | None:
+    """The first member found that has no fair allocation, as the checkers confirm. None if there is none."""
+    name, code = file_name(question, case), code or UserCode()
     if isinstance(case, OrderCase) and all_allocations.suits(question, case):
         costs = all_allocations.failing_instance(question, case, name, solver)
-        return costs and _confirmed(question, costs)
-    for members in parts_in_scope(question, case, code):
-        search = LazySearch(wanted, members, name, code)
-        if (costs := search.failing_instance(solver)) is None:
-            continue
-        if (wider := case.around(costs)) != case:
-            answers, search = (
-                search.answers,
-                LazySearch(wanted, next(parts_in_scope(question, wider, code)), name, code),
-            )
-            search.add(answers)
-        costs = search.smallest_failing_instance()
-        return _confirmed(question, in_whole_numbers(costs) if question.is_symmetric else costs)
+        return None if costs is None else Failure(_confirmed(question, costs), case)
+    for part, members in enumerate(parts_in_scope(question, case, code)):
+        search = LazySearch(question.wanted, members, name, code)
+        if (costs := search.failing_instance(solver)) is not None:
+            failure = Failure(_as_shown(question, question.without_lowering(costs)), case, part, tuple(search.answers))
+            try:
+                _confirmed(question, failure.costs)
+            except Undecided:  # a user's function that rounds may still do right by small integers
+                small = _unreduced_search(question, failure).small_failing_instance() or costs
+                return failure._replace(costs=_confirmed(question, _as_shown(question, small)))
+            return failure
     return None
+
+
+def smaller_instance(question: Question, failure: Failure) -> Matrix:
+    """Another member that has no fair allocation, in smaller numbers if any are found. It can take long."""
+    costs, case = failure.costs, failure.case
+    smaller: Matrix | None
+    if isinstance(case, OrderCase) and all_allocations.suits(question, case):
+        smaller = all_allocations.smaller_instance(question, case, costs)
+    else:
+        search = _unreduced_search(question, failure)
+        smaller = search.small_failing_instance(lambda other: _size(_as_shown(question, other)) <= _size(costs))
+    if smaller is None or (smaller := _as_shown(question, smaller)) == costs or _size(smaller) > _size(costs):
+        return costs
+    return _confirmed(question, smaller)
+
+
+def _unreduced_search(question: Question, failure: Failure) -> LazySearch:
+    """The search as it stood, but with the ties and zeros that the reductions left out, which make costs small."""
+    code, case = UserCode(), failure.case.around(failure.costs)
+    members = next(islice(parts_in_scope(question, case, code), failure.part, None))
+    search = LazySearch(question.wanted, members, file_name(question, failure.case), code)
+    search.add(failure.answers)
+    return search
+
+
+def _as_shown(question: Question, costs: Matrix) -> Matrix:
+    """In coprime whole numbers, where the scale does not matter."""
+    if not question.is_symmetric:
+        return costs
+    whole = in_whole_numbers(costs)
+    unit = gcd(*(cost for row in whole for cost in row if isinstance(cost, int))) or 1
+    return [[cost // unit if isinstance(cost, int) else cost for cost in row] for row in whole]
+
+
+def _size(costs: Matrix) -> tuple[bool, int]:
+    """Whole numbers count as smaller than any fractions."""
+    finite = [cost for row in costs for cost in row if not isinstance(cost, float)]
+    return any(cost.denominator > 1 for cost in finite), sum(cost.numerator + cost.denominator for cost in finite)
 
 
 def parts_in_scope(question: Question, case: Case, code: UserCode) -> Iterator[Members]:
