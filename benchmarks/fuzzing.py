@@ -10,9 +10,9 @@ from benchmarks.faults import LARGE, planted
 from choreproof.core.targets import Target
 from choreproof.properties.claims import parse_claims
 from choreproof.properties.classes import CLASSES
+from choreproof.properties.concrete.trials import Trials
 from choreproof.properties.domain import Domain
-from choreproof.properties.fuzzing.batches import BATCH_SIZE, run_batch
-from choreproof.properties.fuzzing.trials import Trials
+from choreproof.properties.fuzzing.batches import BATCH_SIZE, Plan, run_batch
 
 
 def naive_loop(function, claims, size, seed):
@@ -35,7 +35,7 @@ def fuzzer(function, claims, size, seed):
     """The batches that `fuzz` runs, without its start of a worker and its shrinking."""
     trials = Trials(Target(function), Domain(CLASSES["restricted"], *size))
     for number in count():
-        yield bool(run_batch(trials, claims, BATCH_SIZE, seed, number).failures)
+        yield bool(run_batch(trials, claims, Plan(number, BATCH_SIZE), seed).failures)
 
 
 def seconds_to_fail(search, limit):

@@ -81,9 +81,11 @@ def make_domain(
     positive: bool,
     assume: str | Function | None,
     goods: bool,
+    max_cost: int | None = None,
 ) -> Domain:
     precondition = None if assume is None else Predicate(assume, "precondition")
-    return Domain(cost_class(costs, bool(positive)), n, m, edge_sizes, min_n, min_m, precondition, bool(goods))
+    kind = cost_class(costs, bool(positive))
+    return Domain(kind, n, m, edge_sizes, min_n, min_m, precondition, bool(goods), max_cost)
 
 
 def claims_for(target: Target, claims: Claims | None, goods: bool) -> tuple[Claim, ...]:

@@ -1,5 +1,6 @@
 """Exact numbers, and how they are read and written."""
 
+import json
 import math
 import re
 from collections.abc import Iterable, Sequence
@@ -77,3 +78,22 @@ def in_whole_numbers(costs: Matrix) -> list[list[Number]]:
     """One factor for the whole matrix changes no claim."""
     scaled = iter(whole_numbers([cost for row in costs for cost in row if not isinstance(cost, float)]))
     return [[INF if cost == INF else next(scaled) for cost in row] for row in costs]
+
+
+def as_fractions(costs: Matrix) -> Matrix:
+    return [[cost if isinstance(cost, float) else Fraction(cost) for cost in row] for row in costs]
+
+
+def is_whole(costs: Matrix) -> bool:
+    return not any(type(cost) is Fraction for row in costs for cost in row)
+
+
+def largest_part(costs: Matrix) -> int:
+    """The largest numerator or denominator."""
+    finite = (cost for row in costs for cost in row if cost != INF)
+    return max((part for cost in finite for part in cost.as_integer_ratio()), default=0)
+
+
+def written(costs: Matrix) -> str:
+    """As a file of costs would have them."""
+    return json.dumps([[to_json(cost) for cost in row] for row in costs])

@@ -31,6 +31,11 @@ def overall(verdicts: Iterable[Verdict]) -> Verdict:
     return max(verdicts, key=list(Verdict).index, default=Verdict.UNKNOWN)
 
 
+def joined(*remarks: str | None) -> str | None:
+    """Several warnings or reasons as one."""
+    return "; ".join(filter(None, remarks)) or None
+
+
 @dataclass(frozen=True)
 class Witness:
     """Why a claim fails. Agents and items are numbered from 0.
@@ -174,6 +179,9 @@ class Scope:
         agent_types: At most this many different rows.
         item_types: At most this many different columns.
         reductions: Proved facts by which the search left instances out.
+        max_cost: Only whole costs from 0 to this.
+        challenge: How many runs of the real code a proof withstood, by their source: `"small"` for every small matrix
+            of whole costs, `"borders"` for points where a path's comparisons tie, `"samples"` and `"decimals"`.
 
     Example:
         >>> Scope("additive", 3, 4, positive=True).to_json()
@@ -202,11 +210,14 @@ class Scope:
     agent_types: int | None = None
     item_types: int | None = None
     reductions: tuple[str, ...] = ()
+    max_cost: int | None = None
+    challenge: tuple[tuple[str, int], ...] = ()
 
     def to_json(self) -> dict[str, Any]:
         values = {field.name: getattr(self, field.name) for field in fields(self)}
         values["assumptions"] = list(self.assumptions) or None
         values["reductions"] = list(self.reductions) or None
+        values["challenge"] = dict(self.challenge) or None
         if self.finished is not None:
             values["finished"] = [{"n": n, "m": m} for n, m in self.finished]
         if self.certified_factor is not None:

@@ -7,10 +7,13 @@ from typing import Any
 
 from choreproof.core.errors import InputError
 from choreproof.core.instance import Instance
+from choreproof.core.numbers import INF, Matrix
 from choreproof.core.results import Counterexample, Result, Scope, Verdict
 from choreproof.core.scheduler.sweep import Size
 from choreproof.core.user_code import Predicate
 from choreproof.properties.classes import CostClass
+
+_MAX_COST = 10**18
 
 
 @dataclass(frozen=True)
@@ -25,6 +28,7 @@ class Domain:
     min_m: int | None = None
     assume: Predicate | None = None  # it has no symmetry, and runs only in workers
     goods: bool = False
+    max_cost: int | None = None  # only whole costs up to this
 
     def __post_init__(self) -> None:
         for name, value, floor, start in (("min_n", self.min_n, 1, self.n), ("min_m", self.min_m, 0, self.m)):
@@ -36,6 +40,11 @@ class Domain:
             if type(value) is not int or value < least:
                 hint = " (the edge sizes add one agent and no items)" if value == least - 1 and not self.edge else ""
                 raise InputError(f"{name} must be a whole number, at least {least}, not {value!r}{hint}")
+        least_cost = int(self.costs.no_zeros)
+        if self.max_cost is not None and (
+            type(self.max_cost) is not int or not least_cost <= self.max_cost <= _MAX_COST
+        ):
+            raise InputError(f"max_cost must be a whole number from {least_cost} to 10^18, not {self.max_cost!r}")
         if self.goods and self.costs.has_infinite:
             raise InputError(f"the class {self.costs.name} is for chores only")
         if next(iter(self), None) is None:
@@ -75,7 +84,13 @@ class Domain:
         in_range = self.least_n <= instance.n <= self.n and self.least_m <= instance.m <= self.m
         if not (in_range and self.costs.contains(instance.costs)):
             return False
-        return self.assume is None or self.assume.failure(instance.costs) is None
+        finite = (cost for row in instance.costs for cost in row if cost != INF)
+        if self.max_cost is not None and any(cost % 1 or cost > self.max_cost for cost in finite):
+            return False
+        return self.meets_precondition(instance.costs)
+
+    def meets_precondition(self, costs: Matrix) -> bool:
+        return self.assume is None or self.assume.failure(costs) is None
 
     def scope(self, **details: Any) -> Scope:
         edge = self.edge and self.least_n == 1 and self.least_m == 0
@@ -89,4 +104,5 @@ class Domain:
 
     def _scope(self, n: int, m: int, **details: Any) -> Scope:
         assume = self.assume.name if self.assume else None
-        return Scope(self.costs.name, n, m, positive=self.costs.no_zeros, assume=assume, goods=self.goods, **details)
+        details |= {"positive": self.costs.no_zeros, "assume": assume, "goods": self.goods, "max_cost": self.max_cost}
+        return Scope(self.costs.name, n, m, **details)

@@ -45,7 +45,10 @@ def _few_new_interpreters(request):
     """
     with pytest.MonkeyPatch.context() as own:
         if not request.node.get_closest_marker("slow"):
-            own.setattr("choreproof.smt.code.spot_checks.run_each_afresh", lambda jobs, run: [])
+            own.setattr("choreproof.properties.concrete.new_process.run_each_afresh", lambda jobs, run: [])
+            if "with_challenge" not in request.keywords:
+                own.setattr("choreproof.properties.concrete.challenge.exact_plans", lambda *_, **__: [])
+                own.setattr("choreproof.properties.concrete.challenge.affordable_runs", lambda *_: 0)
         yield
 
 

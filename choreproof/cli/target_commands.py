@@ -18,6 +18,12 @@ _TARGETS = (
 )
 
 
+_max_cost_option = click.option(
+    "--max-cost",
+    type=int,
+    metavar="K",
+    help="Only whole costs from 0 to K. A proof then runs the real code on every instance, so any code will do.",
+)
 _symmetry_option = click.option(
     "--assume-symmetry/--no-assume-symmetry",
     default=None,
@@ -27,7 +33,7 @@ _symmetry_option = click.option(
 
 @click.command(epilog=_TARGETS)
 @click.argument("target")
-@options(claim_option, size_options(*PROOF_SIZE))
+@options(claim_option, size_options(*PROOF_SIZE), _max_cost_option)
 @click.option(
     "--engine",
     type=click.Choice(["code", "model"]),
@@ -44,7 +50,7 @@ def prove(**arguments: Any) -> "Report":
 
 @click.command(epilog=_TARGETS)
 @click.argument("target")
-@options(claim_option, size_options(*FUZZ_SIZE))
+@options(claim_option, size_options(*FUZZ_SIZE), _max_cost_option)
 @click.option("--examples", type=int, metavar="K", help=f"Instances to try.  [default: {FUZZ_EXAMPLES}]")
 @click.option("--seed", type=int, metavar="S", help="The same seed repeats the run.  [default: 0]")
 @click.option("--numbers", type=click.Choice(["exact", "float"]), help="What the target is given.  [default: exact]")
@@ -65,7 +71,8 @@ def fuzz(**arguments: Any) -> "Report":
     required=True,
     help="The claim whose best factor is sought.",
 )
-@options(size_options(*PROOF_SIZE), _symmetry_option, epsilon_option, run_options, long_run_options, solver_options)
+@options(size_options(*PROOF_SIZE), _max_cost_option)
+@options(_symmetry_option, epsilon_option, run_options, long_run_options, solver_options)
 @reporting
 def ratio(**arguments: Any) -> "Report":
     """Find the exact worst case of a target up to a size."""

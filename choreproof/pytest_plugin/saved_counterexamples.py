@@ -22,7 +22,7 @@ from choreproof.files.writing import write_whole
 from choreproof.properties.claims import Claim
 from choreproof.properties.concrete.replay import as_floats, as_shown, every_attempt, replay
 from choreproof.properties.domain import Domain
-from choreproof.smt.code.rounding import caused_by_rounding
+from choreproof.smt.code.diagnosis import caused_by_rounding
 
 _MAX_ATTEMPTS = 2000
 
@@ -63,7 +63,7 @@ def failures_among(
         # The replay may have scaled the costs, and outside the scope it would refute a claim that nobody made.
         if example is None or not domain.covers(example.instance):
             return None
-        rounding = caused_by_rounding(target, claim, example)
+        rounding = caused_by_rounding(target, claim, example, domain.assume)
         if rounding and numbers is None:  # whether that overturns a proof is for the prover to say
             return None
         named = replace(instance, costs=example.costs)

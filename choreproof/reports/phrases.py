@@ -13,6 +13,7 @@ _NUMBERS = {
     "integer": "ints only; Fractions and floats are not covered",
     "float": "floats",
 }
+_CHALLENGES = {"small": "small matrices", "borders": "ties", "samples": "samples", "decimals": "decimal samples"}
 
 
 def number(value: Number) -> str:
@@ -40,6 +41,8 @@ def scope_text(scope: Scope) -> str:
 
 def _instances(scope: Scope) -> Iterator[str]:
     yield "positive " * scope.positive + f"{scope.costs} {'values of goods' if scope.goods else 'costs'}"
+    if scope.max_cost is not None:
+        yield f"whole and at most {scope.max_cost}"
     if scope.assume:
         yield f"where {scope.assume} is true"
 
@@ -78,6 +81,9 @@ def notes(result: Result) -> Iterator[str]:
         yield f"Reduction: {reduction}"
     for assumption in scope.assumptions:
         yield f"Assumes: {assumption}"
+    if scope.challenge and result.verdict == Verdict.PROVED:
+        tried = ", ".join(f"{count} {_CHALLENGES[source]}" for source, count in scope.challenge)
+        yield f"Challenged: the real code passed on {tried}."
     if result.warning:
         yield f"Warning: {result.warning}"
 

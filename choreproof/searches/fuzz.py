@@ -4,8 +4,8 @@ from collections.abc import Sequence
 
 from choreproof.core.errors import InputError
 from choreproof.core.numbers import Exact
-from choreproof.core.results import Counterexample, Result
-from choreproof.core.targets import Allocator, Target
+from choreproof.core.results import Result
+from choreproof.core.targets import Allocator
 from choreproof.core.user_code import Function
 from choreproof.default_limits import FUZZ_EXAMPLES, FUZZ_SIZE
 from choreproof.options import claims_for, make_domain, make_target, start_run
@@ -30,6 +30,7 @@ def fuzz(
     positive: bool = False,
     assume: str | Function | None = None,
     goods: bool = False,
+    max_cost: int | None = None,
     epsilon: Exact | str | None = None,
     timeout: float | None = None,
     jobs: int | None = None,
@@ -52,6 +53,7 @@ def fuzz(
         positive: Leave out instances in which some cost is 0.
         assume: A function of the costs, or its `file.py:name`. Only instances on which it is true are tried.
         goods: The numbers are values, and more is better.
+        max_cost: Only whole costs from 0 to this.
         epsilon: The ε of `ef1-ptas`.
         timeout: A limit in seconds for the whole search.
         jobs: How many processes to use. The result does not depend on it.
@@ -68,6 +70,7 @@ def fuzz(
     """
     from choreproof.properties.fuzzing.fuzzer import check_options, sample
     from choreproof.properties.hints import with_hints
+    from choreproof.smt.code.lazy_diagnosis import LAZY_DIAGNOSIS
 
     check_options(examples, seed, numbers)
     run, guard = start_run(timeout=timeout, jobs=jobs), current_guard()
@@ -75,23 +78,11 @@ def fuzz(
     if subject.built_in and numbers == "float":
         raise InputError(f"{subject.built_in} takes exact numbers only")
     asked = claims_for(subject, claims, goods)
-    domain = make_domain(costs, n, m, edge_sizes, min_n, min_m, positive, assume, goods)
+    domain = make_domain(costs, n, m, edge_sizes, min_n, min_m, positive, assume, goods, max_cost)
     count = guard.more_examples(examples)
 
     def search(rest: Sequence[Claim]) -> list[Result]:
-        found = sample(subject, rest, domain, run, examples=count, seed=seed, numbers=numbers, by_rounding=_by_rounding)
-        if not any(result.counterexample for result in found):
-            return found
-        from choreproof.smt.code.with_samples import under_every_seed
-
-        steady = [under_every_seed(subject, claim, result, run) for claim, result in zip(rest, found)]
-        return with_hints(subject, rest, steady, domain, run)
+        found = sample(subject, rest, domain, run, examples=count, seed=seed, numbers=numbers, diagnosis=LAZY_DIAGNOSIS)
+        return with_hints(subject, rest, found, domain, run)
 
     return Report(guard.results(subject, asked, domain, run, search, numbers), target=subject, claims=asked)
-
-
-def _by_rounding(target: Target, claim: Claim, example: Counterexample) -> bool:
-    """The prover is loaded only once something has failed."""
-    from choreproof.smt.code.rounding import caused_by_rounding
-
-    return caused_by_rounding(target, claim, example)

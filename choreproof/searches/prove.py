@@ -5,12 +5,13 @@ from typing import Unpack
 
 from choreproof.core.errors import InputError
 from choreproof.core.numbers import Exact
-from choreproof.core.results import Result
+from choreproof.core.results import Result, Verdict
 from choreproof.core.targets import Allocator
 from choreproof.core.user_code import Function
-from choreproof.default_limits import FUZZ_EXAMPLES, PROOF_SIZE
+from choreproof.default_limits import PROOF_SIZE
 from choreproof.options import SearchOptions, claims_for, is_symmetric, make_domain, make_target, start_run
 from choreproof.properties.claims import Claim, Claims
+from choreproof.properties.concrete.trials import Trials
 from choreproof.pytest_plugin.guard import current_guard
 from choreproof.reports.report import Report
 
@@ -29,6 +30,7 @@ def prove(
     positive: bool = False,
     assume: str | Function | None = None,
     goods: bool = False,
+    max_cost: int | None = None,
     assume_symmetry: bool | None = None,
     epsilon: Exact | str | None = None,
     **options: Unpack[SearchOptions],
@@ -50,6 +52,7 @@ def prove(
         positive: Leave out instances in which some cost is 0.
         assume: A function of the costs, or its `file.py:name`. Only instances on which it is true are covered.
         goods: The numbers are values, and more is better.
+        max_cost: Only whole costs from 0 to this. The real code then runs on every instance, so any code will do.
         assume_symmetry: Search only one of the instances that differ by renaming agents or items. The assumption is
             tested, and dropped if it fails. It is on for the built-ins alone by default.
         epsilon: The ε of `ef1-ptas`.
@@ -74,20 +77,35 @@ def prove(
     run, guard = start_run(**options), current_guard()
     subject = make_target(target, epsilon)
     asked = claims_for(subject, claims, goods)
-    domain = guard.deepened(make_domain(costs, n, m, edge_sizes, min_n, min_m, positive, assume, goods))
+    domain = guard.deepened(make_domain(costs, n, m, edge_sizes, min_n, min_m, positive, assume, goods, max_cost))
     if engine not in ("code", "model"):
         raise InputError(f"unknown engine {engine!r}: choose code or model")
+    if engine == "model" and max_cost is not None:
+        raise InputError("max_cost runs the real code, so it cannot be used with the model engine")
     if engine == "code" and (run.export or run.cross_check):
         raise InputError("the code engine has no queries to export or cross-check: use the model engine")
 
     def search(open_claims: Sequence[Claim]) -> list[Result]:
+        from choreproof.properties.hints import with_hints
+        from choreproof.smt.code.lazy_diagnosis import LAZY_DIAGNOSIS
+
+        trials = Trials(subject, domain, diagnosis=LAZY_DIAGNOSIS)
         if engine == "model":
+            from choreproof.properties.concrete.challenge import challenged
             from choreproof.smt.models.shape_search import prove_model
 
-            return prove_model(subject, open_claims, domain, run)
-        from choreproof.smt.code.with_samples import prove_and_sample
+            results = dict(zip(open_claims, prove_model(subject, open_claims, domain, run)))
+            proofs = {claim: result for claim, result in results.items() if result.verdict == Verdict.PROVED}
+            return list((results | challenged(trials, proofs, run)).values())
+        if max_cost is not None:
+            from choreproof.properties.concrete.enumeration import prove_by_enumeration
 
-        symmetric = is_symmetric(subject, assume_symmetry)
-        return prove_and_sample(subject, open_claims, domain, run, symmetric=symmetric, examples=FUZZ_EXAMPLES)
+            found = prove_by_enumeration(trials, open_claims, run)
+        else:
+            from choreproof.smt.code.prove import prove_and_challenge
+
+            symmetric = is_symmetric(subject, assume_symmetry)
+            found = prove_and_challenge(subject, open_claims, domain, run, symmetric=symmetric)
+        return with_hints(subject, open_claims, found, domain, run)
 
     return Report(guard.results(subject, asked, domain, run, search), target=subject, claims=asked)

@@ -8,7 +8,7 @@ from choreproof.core.numbers import Exact
 from choreproof.core.results import Verdict
 from choreproof.core.targets import Allocator
 from choreproof.core.user_code import Function
-from choreproof.default_limits import FUZZ_EXAMPLES, PROOF_SIZE
+from choreproof.default_limits import PROOF_SIZE
 from choreproof.options import SearchOptions, claims_for, is_symmetric, make_domain, make_target, start_run
 from choreproof.reports.report import RatioReport
 
@@ -26,6 +26,7 @@ def ratio(
     positive: bool = False,
     assume: str | Function | None = None,
     goods: bool = False,
+    max_cost: int | None = None,
     assume_symmetry: bool | None = None,
     epsilon: Exact | str | None = None,
     **options: Unpack[SearchOptions],
@@ -46,6 +47,7 @@ def ratio(
         positive: Only instances in which no cost is 0.
         assume: A function of the costs, or `"file.py:name"`. Only instances on which it is true count.
         goods: The numbers are values, and more is better.
+        max_cost: Only whole costs from 0 to this. The real code then runs on every instance, so any code will do.
         assume_symmetry: Assume that renaming agents or items changes nothing, which is quicker. By default only a
             built-in is taken to be symmetric.
         epsilon: The accuracy of `ef1-ptas`.
@@ -71,10 +73,10 @@ def ratio(
     run, subject = start_run(**options), make_target(target, epsilon)
     if not isinstance(of, str) or of not in MEASURES:
         raise InputError(f"unknown ratio {of!r}: choose from {', '.join(MEASURES)}")
-    domain = make_domain(costs, n, m, edge_sizes, min_n, min_m, positive, assume, goods)
+    domain = make_domain(costs, n, m, edge_sizes, min_n, min_m, positive, assume, goods, max_cost)
     claims_for(subject, f"{of}:1", domain.goods)  # refuses what is for chores only
     symmetric = is_symmetric(subject, assume_symmetry)
-    result, worst = worst_ratio(subject, of, domain, run, symmetric=symmetric, examples=FUZZ_EXAMPLES)
+    result, worst = worst_ratio(subject, of, domain, run, symmetric=symmetric)
     if worst is None:
         factor = as_factor(0, domain.goods) if result.verdict == Verdict.PROVED else None
         return RatioReport((result,), factor, False, None, None, target=subject)

@@ -48,7 +48,7 @@ def replay(
     """
     from choreproof.files import load_instance
     from choreproof.properties.concrete.known_instances import rerun
-    from choreproof.smt.code.rounding import caused_by_rounding
+    from choreproof.smt.code.diagnosis import DIAGNOSIS
 
     run, subject = start_run(timeout=timeout), make_target(target, epsilon)
     if numbers not in ("exact", "float"):
@@ -57,7 +57,7 @@ def replay(
     asked, loaded = claims_for(subject, claims, goods), load_instance(instance, goods=goods, notes=notes)
     if goods and any(INF in row for row in loaded.costs):
         raise InputError("a good cannot have an infinite value")
-    results = rerun(subject, asked, loaded, choices, run, floats=numbers == "float", by_rounding=caused_by_rounding)
+    results = rerun(subject, asked, loaded, choices, run, floats=numbers == "float", diagnosis=DIAGNOSIS)
     return Report(
         tuple(replace(result, warning="; ".join(notes) or None) for result in results), target=subject, claims=asked
     )

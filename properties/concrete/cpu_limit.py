@@ -1,7 +1,6 @@
 """Stopping code that loops for ever. It counts CPU time, so a busy machine changes nothing."""
 
 import _thread
-import json
 import signal
 import threading
 import time
@@ -10,8 +9,8 @@ from contextlib import contextmanager
 from typing import TypeVar
 
 from choreproof.core.errors import Undecided
-from choreproof.core.instance import Instance
 from choreproof.core.numbers import Matrix
+from choreproof.core.numbers import written as written
 
 Outcome = TypeVar("Outcome")
 
@@ -20,7 +19,7 @@ class _Overdue(BaseException):
     """Raised inside the code that is being stopped."""
 
 
-class Patience:
+class CpuLimit:
     def __init__(self, seconds: float) -> None:
         self._seconds = seconds
         self._due: float | None = None
@@ -51,12 +50,12 @@ class Patience:
 
 
 @contextmanager
-def patience(seconds: float | None) -> Iterator[Patience]:
+def cpu_limit(seconds: float | None) -> Iterator[CpuLimit]:
     """A limit for each call, or with None no limit. Use it on the main thread of a worker."""
     if seconds is None:
-        yield Patience(float("inf"))
+        yield CpuLimit(float("inf"))
         return
-    limit, finished = Patience(seconds), threading.Event()
+    limit, finished = CpuLimit(seconds), threading.Event()
 
     def watch() -> None:
         while not finished.wait(0.1):
@@ -74,6 +73,4 @@ def patience(seconds: float | None) -> Iterator[Patience]:
         signal.signal(signal.SIGINT, before)
 
 
-def written(costs: Matrix) -> str:
-    """As a file of costs would have them."""
-    return json.dumps(Instance.of(costs).to_json()["costs"])
+patience = cpu_limit

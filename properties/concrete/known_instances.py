@@ -11,7 +11,8 @@ from choreproof.core.scheduler.run import Run
 from choreproof.core.targets import Target
 from choreproof.properties.claims import Claim
 from choreproof.properties.classes import narrowest_class
-from choreproof.properties.concrete.replay import RoundingTest, judge, labelled, run_as_shown
+from choreproof.properties.concrete.replay import judge, run_as_shown
+from choreproof.properties.concrete.trials import Diagnosis
 
 ENGINE = "replay"
 
@@ -24,7 +25,7 @@ def rerun(
     run: Run,
     *,
     floats: bool,
-    by_rounding: RoundingTest,
+    diagnosis: Diagnosis,
 ) -> list[Result]:
     numbers, goods = "float" if floats else None, claims[0].goods
     scope = Scope(narrowest_class(instance.costs), instance.n, instance.m, True, goods=goods, numbers=numbers)
@@ -33,7 +34,7 @@ def rerun(
         # One run serves every claim, since a second could find the target in another state.
         costs, done = run_as_shown(target, instance.costs, choices, floats=floats)
         found = [judge(done, claim, costs, floats=floats) for claim in claims]
-        return [example and labelled(target, claim, example, by_rounding) for claim, example in zip(claims, found)]
+        return [example and diagnosis.labelled(target, claim, example) for claim, example in zip(claims, found)]
 
     try:
         found = run_alone(look, run)

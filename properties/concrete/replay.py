@@ -1,6 +1,7 @@
 """Running a target on plain numbers. Every engine's counterexample is confirmed here."""
 
 import inspect
+import math
 import traceback
 from collections.abc import Callable, Container, Iterable, Iterator, Sequence
 from dataclasses import replace
@@ -11,14 +12,14 @@ from choreproof.core.allocations import as_allocation
 from choreproof.core.answers import BUNDLES, TABLE, BadAnswer, read_answer
 from choreproof.core.errors import InputError, Undecided
 from choreproof.core.instance import Instance
-from choreproof.core.numbers import INF, Allocation, Matrix, in_whole_numbers, simplest
+from choreproof.core.numbers import INF, Allocation, Matrix, in_whole_numbers, is_whole, simplest
+from choreproof.core.numbers import as_fractions as as_fractions
 from choreproof.core.results import Counterexample, Witness
 from choreproof.core.signatures import CLASH, mistake
 from choreproof.core.targets import Target
 from choreproof.properties.claims import Claim
 
 Pick = Callable[[int], int]  # the number of options -> the position of the answer
-RoundingTest = Callable[[Target, Claim, Counterexample], bool]  # whether floats alone cause the failure
 
 _LISTS = {list}
 
@@ -138,24 +139,28 @@ def judge(done: Attempt, claim: Claim, costs: Matrix, *, floats: bool) -> Counte
     return found and replace(found, floats=True)
 
 
-def labelled(target: Target, claim: Claim, example: Counterexample, by_rounding: RoundingTest) -> Counterexample:
-    if not by_rounding(target, claim, example):
-        return example
-    return replace(example, witness=replace(example.witness, rounding=True))
-
-
 def rejects_fractions(target: Target, costs: Matrix, choices: Sequence[int] = ()) -> bool:
     """Whether what the target raised on these costs is owed to their type alone."""
     return rejects_fractions_in(lambda numbers: attempt(target, numbers, scripted(choices)), costs)
 
 
 def rejects_fractions_in(run: Callable[[Matrix], Attempt], costs: Matrix) -> bool:
-    if not any(type(cost) is Fraction for row in costs for cost in row):
+    """The error names the type, or some whole numbers raise one as Fractions that they do not raise as `int`s.
+
+    A target may mind the type only on some costs, so the whole numbers are both far from these and close to them.
+    """
+    if is_whole(costs):
         return False
-    whole = in_whole_numbers(costs)
-    typed = [[Fraction(new) if type(old) is Fraction else new for old, new in zip(*rows)] for rows in zip(costs, whole)]
-    on_fractions, on_integers = (run(numbers).error for numbers in (typed, whole))
-    return on_fractions is not None and _origin(on_fractions) != _origin(on_integers)
+    error = run(costs).error
+    if isinstance(error, TypeError | AttributeError) and "Fraction" in str(error):
+        return True
+    rounded = ([[c if c == INF else rule(c) for c in row] for row in costs] for rule in (math.ceil, math.floor))
+    for whole in (in_whole_numbers(costs), *rounded):
+        pairs = [zip(*rows) for rows in zip(costs, whole)]
+        typed = [[Fraction(new) if type(old) is Fraction else new for old, new in row] for row in pairs]
+        if (on_fractions := run(typed).error) and _origin(on_fractions) != _origin(run(whole).error):
+            return True
+    return False
 
 
 def _origin(error: BaseException | None) -> object:
@@ -169,10 +174,6 @@ def as_shown(costs: Matrix) -> Matrix:
 
 def as_floats(costs: Matrix) -> list[list[float]]:
     return [list(map(float, row)) for row in costs]
-
-
-def as_fractions(costs: Matrix) -> Matrix:
-    return [[cost if isinstance(cost, float) else Fraction(cost) for cost in row] for row in costs]
 
 
 def _own_traceback(error: BaseException | None) -> str | None:

@@ -6,7 +6,7 @@ from itertools import combinations, pairwise
 from random import Random
 from typing import TypeVar
 
-from choreproof.core.numbers import Exact, Number, simplest
+from choreproof.core.numbers import INF, Exact, Number, simplest
 from choreproof.properties.classes import CLASSES, CostClass
 from choreproof.properties.concrete.replay import Pick
 from choreproof.properties.domain import Domain
@@ -117,6 +117,13 @@ class Drawer:
             n = _high(pick, agent_counts) if style == "large" else min(n, one_of(pick, agent_counts))
             m = _high(pick, self._item_counts[n])
         return self._of_size(pick, n, m, scale, dense=style == "crowded")
+
+    def constant_matrices(self, pick: Pick) -> list[Costs]:
+        """All ones and all zeros, at the largest size. Much code fails there, and a draw seldom gives them."""
+        n = max(self._item_counts)
+        values = (1,) if self._kind.no_zeros else (1, 0)
+        dense = (self._from_pattern(pick, self._kind, n, self._item_counts[n][-1], _SMALL, dense=True) for _ in values)
+        return [[[c if c == INF else value for c in row] for row in costs] for value, costs in zip(values, dense)]
 
     def _uniform(self, pick: Pick, n: int, m: int) -> Costs:
         """What anyone would try first. It is quick to run, and finds most faults."""

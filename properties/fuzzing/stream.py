@@ -1,13 +1,16 @@
 """The instances of one batch: all different, all in the domain, and some near those that came closest to failing."""
 
 from collections.abc import Hashable, Iterator
+from itertools import count
 
 from choreproof.core.instance import Instance
-from choreproof.core.numbers import INF, in_whole_numbers
+from choreproof.core.numbers import INF, in_whole_numbers, largest_part
 from choreproof.properties.concrete.replay import Pick
 from choreproof.properties.domain import Domain
 from choreproof.properties.fuzzing.generators import Costs, Drawer, one_of, tidied
 from choreproof.properties.fuzzing.mutations import varied
+
+EVERYDAY = 10**4  # a number with a larger numerator or denominator is huge
 
 _MAX_REPEATS = 300  # in a row; then a small class has run out
 _MAX_REJECTIONS = 5000  # in a row, by the precondition
@@ -18,26 +21,37 @@ _LARGEST_EXACT = 10**19
 
 class Stream:
     def __init__(
-        self, domain: Domain, pick: Pick, *, decimals: bool = False, repeats: bool = False, opening: int = 0
+        self,
+        domain: Domain,
+        pick: Pick,
+        *,
+        decimals: bool = False,
+        integers: bool = False,
+        repeats: bool = False,
+        opening: int = 0,
+        everyday: int = 0,
+        most_draws: int | None = None,
     ) -> None:
         """With `repeats`, as for a target that breaks ties through `choose`, an instance may come again.
 
-        The `opening` draws are all uniform.
+        The `opening` draws are all uniform, and the first `everyday` instances have no huge numbers.
         """
-        self.integers = False  # may be switched on at any time
+        self.integers = integers  # may be switched on at any time
         self._domain, self._pick, self._repeats = domain, pick, repeats
         self._drawer = Drawer(domain, decimals=decimals)
         self._largest = _LARGEST_DECIMAL if decimals else _LARGEST_EXACT
-        self._opening = opening
+        self._opening, self._everyday, self._most_draws = opening, 0 if decimals else everyday, most_draws
+        self._constants = self._drawer.constant_matrices(pick) if opening else []
         self._given: list[Costs] = []
         self._closest: dict[Hashable, tuple[float, Costs]] = {}
 
     def __iter__(self) -> Iterator[Costs]:
         seen: set[tuple[Instance, int]] = set()
         repeats = rejections = 0
-        while repeats < _MAX_REPEATS and rejections < _MAX_REJECTIONS:
-            costs = self._candidate(is_narrow=rejections > 2)
-            costs = in_whole_numbers(costs) if self.integers else costs
+        for _ in count() if self._most_draws is None else range(self._most_draws):
+            costs = self._fitted(self._candidate(is_narrow=rejections > 2))
+            if len(self._given) < self._everyday and largest_part(costs) > EVERYDAY:
+                continue
             key = Instance.of(costs), self._pick(16) if self._repeats else 0
             if self._domain.assume and not self._domain.covers(key[0]):
                 rejections += 1
@@ -48,6 +62,18 @@ class Stream:
                 seen.add(key)
                 self._given.append(costs)
                 yield costs
+            if repeats == _MAX_REPEATS or rejections == _MAX_REJECTIONS:
+                if len(self._given) >= self._everyday:
+                    return
+                repeats = rejections = self._everyday = 0  # a precondition may ask for huge numbers
+
+    def _fitted(self, costs: Costs) -> Costs:
+        """In whole numbers, if need be. Scaling down and rounding up keeps zeros, ties and order, and so the class."""
+        most = self._domain.max_cost
+        costs = in_whole_numbers(costs) if self.integers or most is not None else costs
+        if most is None or (top := largest_part(costs)) <= most:
+            return costs
+        return [[cost if cost == INF else -(-cost * most // top) for cost in row] for row in costs]
 
     def steer(self, goal: Hashable, score: float) -> None:
         """Say how close the latest instance came. The newer of two equals is kept, so a plateau is crossed."""
@@ -66,6 +92,8 @@ class Stream:
                 costs = tidied(self._domain.costs, varied(pick, near if pick(2) else varied(pick, near)))
                 if costs != near and self._is_in_class(costs):
                     return costs
+        if self._opening <= 0 and self._constants:
+            return self._constants.pop()
         self._opening -= 1
         return self._drawer.draw(pick, "uniform" if self._opening >= 0 else None)
 

@@ -2,25 +2,28 @@
 
 from dataclasses import dataclass, replace
 from fractions import Fraction
+from functools import partial
 from typing import NamedTuple
 
 from choreproof.core.errors import Undecided
-from choreproof.core.numbers import INF, Allocation, Matrix, to_json
-from choreproof.core.results import Counterexample, Result, Verdict, Witness
-from choreproof.core.scheduler.cases import run_alone
+from choreproof.core.numbers import INF, Allocation, Matrix, Number, to_json, written
+from choreproof.core.results import Counterexample, Result, Scope, Verdict, Witness, joined
 from choreproof.core.scheduler.run import Run
 from choreproof.core.scheduler.sweep import Caveat, Size, Sweep, settle
 from choreproof.core.targets import Target
 from choreproof.properties.claims import Claim
-from choreproof.properties.concrete.replay import attempt, replay, scripted
+from choreproof.properties.concrete.challenge import MAX_COST_HINT, challenged
+from choreproof.properties.concrete.confirmation import confirmed
+from choreproof.properties.concrete.enumeration import worst_by_enumeration
+from choreproof.properties.concrete.replay import attempt, scripted
+from choreproof.properties.concrete.trials import Trials
 from choreproof.properties.domain import Domain
-from choreproof.smt.code.confirming import confirmed
+from choreproof.smt.code.diagnosis import DIAGNOSIS
 from choreproof.smt.code.measures import MEASURES, Bar, Piece, as_factor, quotient
-from choreproof.smt.code.prove import ENGINE, Loaded, checked_scope, joined, load, without_false_symmetry
-from choreproof.smt.code.real_floats import tried_with_floats
+from choreproof.smt.code.prove import ENGINE, Loaded, checked_scope, failing_strays, load, without_false_symmetry
 from choreproof.smt.code.regions.polyhedra import Region
 from choreproof.smt.code.walk.claim_search import failures_on
-from choreproof.smt.code.walk.explore import Leaf, small_instance, written
+from choreproof.smt.code.walk.explore import Leaf, small_instance
 from choreproof.smt.code.walk.path_search import Case, PathSearch
 from choreproof.smt.code.walk.scope_notes import Remarks
 from choreproof.smt.linear import Inequality
@@ -40,71 +43,83 @@ class Worst(NamedTuple):
     caveat: Caveat
 
 
-def worst_ratio(
-    target: Target, of: str, domain: Domain, run: Run, *, symmetric: bool, examples: int
-) -> tuple[Result, Worst | None]:
+def worst_ratio(target: Target, of: str, domain: Domain, run: Run, *, symmetric: bool) -> tuple[Result, Worst | None]:
+    measured = Claim(of, goods=domain.goods)
+    if domain.max_cost is not None:
+        return _enumerated(Trials(target, domain, diagnosis=DIAGNOSIS), measured, run)
     try:
-        return _worst_ratio(
-            load(target, domain, run, symmetric=symmetric), Claim(of, goods=domain.goods), run, examples
-        )
+        result, worst = _worst_ratio(load(target, domain, run, symmetric=symmetric), measured, run)
     except Undecided as doubt:
-        return Result(of, Verdict.UNKNOWN, ENGINE, domain.scope(finished=()), reason=str(doubt)), None
+        result, worst = Result(of, Verdict.UNKNOWN, ENGINE, domain.scope(finished=()), reason=str(doubt)), None
+    if result.reason and not run.reason_to_stop():
+        result = replace(result, reason=f"{result.reason}. {MAX_COST_HINT}")
+    return result, worst
 
 
-def _worst_ratio(loaded: Loaded, measured: Claim, run: Run, examples: int) -> tuple[Result, Worst | None]:
-    paths, target, of = loaded.search, loaded.target, measured.kind
-    domain, worst = paths.domain, None
+def _named(measured: Claim, ratio: Number) -> str:
+    return f"{measured.kind}:{to_json(as_factor(ratio, measured.goods))}"
+
+
+def _enumerated(trials: Trials, measured: Claim, run: Run) -> tuple[Result, Worst | None]:
+    result, worst = worst_by_enumeration(trials, measured, partial(MEASURES[measured.kind].plain, measured), run)
+    if result.verdict == Verdict.PROVED:
+        result = replace(result, claim=_named(measured, worst.ratio if worst else 0))
+    return result, worst and Worst(Bar(worst.ratio, True), worst.costs, worst.allocation, Remarks().caveat())
+
+
+def _worst_ratio(loaded: Loaded, measured: Claim, run: Run) -> tuple[Result, Worst | None]:
+    paths, trials, of = loaded.search, loaded.trials, measured.kind
+    domain, worst = trials.domain, None
     sweep: Sweep[Bar, Worst | Counterexample]
-    sweep = Sweep(RatioSearch(paths.target, domain, paths.symmetric, paths.fingerprint, measured), domain, run)
+    sweep = Sweep(RatioSearch(paths.target, paths.domain, paths.symmetric, paths.fingerprint, measured), domain, run)
     try:
         while found := sweep.next_finding(worst.bar if worst else Bar(0, True)):
             if isinstance(found, Counterexample):
-                return domain.refutation(of, ENGINE, confirmed(target, domain, run, measured, found)), None
+                return domain.refutation(of, ENGINE, confirmed(trials, run, measured, found)), None
             worst = found
             if worst.bar.ratio == INF:  # nothing is worse, so there is no bound to confirm
                 scope = replace(loaded.scope, assumptions=(*loaded.scope.assumptions, worst.caveat.assumption))
-                name = f"{of}:{to_json(as_factor(INF, domain.goods))}"
+                name = _named(measured, INF)
                 return Result(name, Verdict.PROVED, ENGINE, Remarks.gathered(scope)[1], warning=loaded.warning), worst
         if in_full := without_false_symmetry(loaded, run):
-            return _worst_ratio(in_full, measured, run, examples)
-        factor = as_factor(worst.bar.ratio if worst else 0, domain.goods)
-        _, scope, warning = checked_scope(loaded, [], sweep.qualified(loaded.scope), run)
+            return _worst_ratio(in_full, measured, run)
+        checked = checked_scope(loaded, [], sweep.qualified(loaded.scope), run)
     except Undecided as doubt:
         scope = replace(loaded.scope, finished=sweep.finished())
         return Result(of, Verdict.UNKNOWN, ENGINE, scope, reason=str(doubt), warning=loaded.warning), worst
 
+    factor = as_factor(worst.bar.ratio if worst else 0, domain.goods)
     # An infinite factor holds only where nobody is ever owed a good, which a huge one stands for.
     claim = replace(measured, factor=_HUGE if isinstance(factor, float) else factor)
-    name = f"{of}:inf" if factor == INF else str(claim)
+    name, warning = f"{of}:inf" if factor == INF else str(claim), joined(loaded.warning, checked.warning)
+    result = Result(name, Verdict.PROVED, ENGINE, checked.scope, warning=warning)
+    if reason := _doubt_about_bound(loaded, claim, checked.scope, run):
+        return replace(result, verdict=Verdict.UNKNOWN, reason=reason), worst
+    tried = challenged(trials, {claim: result}, run, checked.borders)[claim]
+    if (example := tried.counterexample) is None:
+        return tried, worst
+    if example.witness.rounding:
+        return replace(result, verdict=Verdict.UNKNOWN, reason=_only_in_real_arithmetic(example.costs)), worst
+    if example.allocation is None:
+        return replace(tried, claim=of), None
+    ratio = MEASURES[of].plain(measured, example.costs, example.allocation)
+    return tried, Worst(Bar(ratio, True), example.costs, example.allocation, Remarks().caveat())
+
+
+def _doubt_about_bound(loaded: Loaded, claim: Claim, scope: Scope, run: Run) -> str | None:
+    """z3 must confirm that nothing is worse than the rays say."""
+    target, domain = loaded.trials.target, loaded.trials.domain
     if has_model(target, domain.costs) and not domain.assume:
         [bound] = prove_model(target, [claim], domain, run)
     else:
-        [bound] = settle(replace(paths, solver=Solver.of(run)), [claim], domain, run, ENGINE, scope)
-    if bound.verdict == Verdict.PROVED:
-        reason = _broken_by_rounding(target, claim, Remarks.gathered(bound.scope)[0], run)
-    else:
-        reason = f"z3 did not confirm the bound: {bound.reason or 'an error in choreproof: a worse instance exists'}"
-    verdict = Verdict.UNKNOWN if reason else Verdict.PROVED
-    result = Result(name, verdict, ENGINE, scope, reason=reason, warning=joined(loaded.warning, warning))
-    if not reason and scope.arithmetic:
-        [tried] = tried_with_floats(target, [claim], [result], domain, run, examples)
-        if example := tried.counterexample:
-            return replace(result, verdict=Verdict.UNKNOWN, reason=_only_in_real_arithmetic(example.costs)), worst
-        result = tried
-    return result, worst
-
-
-def _broken_by_rounding(target: Target, claim: Claim, remarks: Remarks, run: Run) -> str | None:
-    """Where the real code left a path, it must keep the bound all the same, as `prove` demands."""
-
-    def first_failure() -> Matrix | None:
-        return next((costs for costs, choices in remarks.stray_runs() if replay(target, claim, costs, choices)), None)
-
+        [bound] = settle(replace(loaded.search, solver=Solver.of(run)), [claim], domain, run, ENGINE, scope)
+    if bound.verdict != Verdict.PROVED:
+        return f"z3 did not confirm the bound: {bound.reason or 'an error in choreproof: a worse instance exists'}"
     try:
-        costs = run_alone(first_failure, run) if remarks.strays else None
+        example = failing_strays(loaded.trials, [claim], Remarks.gathered(bound.scope)[0], run).get(claim)
     except Undecided as doubt:
         return str(doubt)
-    return None if costs is None else _only_in_real_arithmetic(costs)
+    return _only_in_real_arithmetic(example.costs) if example else None
 
 
 def _only_in_real_arithmetic(costs: Matrix) -> str:
@@ -150,9 +165,7 @@ class RatioSearch(PathSearch):
             floor = bar.ratio if bar.attained else _LARGE if bar.ratio == INF else _NEAR * bar.ratio
             if reached >= floor:
                 return Worst(bar, costs, outcome, remarks.caveat())
-        raise Undecided(
-            "the worst instance did not replay: the target rounds or is not deterministic, or choreproof is wrong"
-        )
+        raise Undecided(f"on the plain costs {written(costs)}, the target does not reach the ratio that its path has")
 
 
 def _supremum(piece: Piece) -> tuple[Bar, Region]:

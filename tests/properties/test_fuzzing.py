@@ -9,13 +9,13 @@ from choreproof.core.numbers import INF
 from choreproof.core.targets import Target
 from choreproof.properties.claims import parse_claims
 from choreproof.properties.classes import CLASSES, cost_class
+from choreproof.properties.concrete.shrinker import shrink
+from choreproof.properties.concrete.trials import Trials
 from choreproof.properties.domain import Domain
-from choreproof.properties.fuzzing.batches import CLIMBING, run_batch
+from choreproof.properties.fuzzing.batches import CLIMBING, Plan, run_batch
 from choreproof.properties.fuzzing.fitness import strain
 from choreproof.properties.fuzzing.generators import Drawer, seeded
-from choreproof.properties.fuzzing.shrinker import shrink
 from choreproof.properties.fuzzing.stream import Stream
-from choreproof.properties.fuzzing.trials import Trials
 
 
 def trials(target, costs="restricted", n=4, m=8, **options):
@@ -86,8 +86,8 @@ def test_strain_is_finite_on_zeros_and_infinities(claim):
 
 def test_steering_climbs_to_ratios_that_blind_sampling_misses(monkeypatch):
     def found():
-        arguments = trials("efx-lpt", n=4, m=9), parse_claims("gap:0.49"), 250
-        return sum(bool(run_batch(*arguments, seed, CLIMBING).failures) for seed in range(6))
+        arguments = trials("efx-lpt", n=4, m=9), parse_claims("gap:0.49"), Plan(CLIMBING, 250)
+        return sum(bool(run_batch(*arguments, seed).failures) for seed in range(6))
 
     steered = found()
     monkeypatch.setattr(Stream, "steer", lambda *_: None)
@@ -100,7 +100,7 @@ def test_steering_climbs_to_ratios_that_blind_sampling_misses(monkeypatch):
 def test_a_fault_that_needs_a_large_instance_is_found(name):
     function, claims = planted(LARGE[name])
     large = trials(function, n=7, m=11)
-    assert any(run_batch(large, parse_claims(claims), 250, 0, number).failures for number in range(40))
+    assert any(run_batch(large, parse_claims(claims), Plan(number, 250), 0).failures for number in range(40))
 
 
 def test_a_small_space_counts_only_what_was_run():
@@ -110,7 +110,7 @@ def test_a_small_space_counts_only_what_was_run():
         calls.append(costs)
         return [list(range(len(costs[0])))]
 
-    batch = run_batch(trials(keep_all, "binary", 1, 2, edge=True), parse_claims("ef"), 250, 0, 0)
+    batch = run_batch(trials(keep_all, "binary", 1, 2, edge=True), parse_claims("ef"), Plan(0, 250), 0)
     assert batch.examples == len(calls) == 1 + 2 + 4
 
 

@@ -18,9 +18,10 @@ from choreproof.core.scheduler.run import Run, Watcher
 from choreproof.core.targets import Target
 from choreproof.properties.claims import parse_claim, parse_claims
 from choreproof.properties.classes import CLASSES
+from choreproof.properties.concrete import confirmation
 from choreproof.properties.concrete.replay import replay
 from choreproof.properties.domain import Domain
-from choreproof.properties.fuzzing import confirming, fuzzer
+from choreproof.properties.fuzzing import fuzzer
 from choreproof.reference import efx_lpt
 
 
@@ -171,7 +172,7 @@ def test_a_counterexample_survives_a_stop_while_shrinking(monkeypatch):
         raise Undecided("the time limit was reached")
 
     run = Run(jobs=1)
-    monkeypatch.setattr(confirming, "shrink", out_of_time)
+    monkeypatch.setattr(confirmation, "shrink", out_of_time)
     [result] = fuzz(efx_lpt, "po", run=run)
     assert result.verdict == Verdict.REFUTED
     assert "time limit" in result.warning

@@ -9,21 +9,22 @@ from itertools import chain, islice, product
 from choreproof.core.allocations import from_owners
 from choreproof.core.errors import Undecided
 from choreproof.core.instance import Instance
-from choreproof.core.numbers import INF, Allocation, Matrix, simplest
+from choreproof.core.numbers import INF, Allocation, Matrix, is_whole, simplest, written
 from choreproof.core.results import Counterexample, Witness
 from choreproof.core.scheduler.fingerprints import digest
 from choreproof.core.scheduler.sweep import Caveat, Size
 from choreproof.core.targets import Target
 from choreproof.properties.claims import Claim
+from choreproof.properties.concrete.confirmation import by_set_order
 from choreproof.properties.concrete.replay import replay
 from choreproof.properties.domain import Domain
 from choreproof.smt import families
+from choreproof.smt.code.diagnosis import caused_by_rounding
 from choreproof.smt.code.regions.polyhedra import Shape
 from choreproof.smt.code.regions.zero_patterns import PatternSet
-from choreproof.smt.code.rounding import caused_by_rounding
 from choreproof.smt.code.values.paths import Note
 from choreproof.smt.code.values.places import Place
-from choreproof.smt.code.walk.explore import Leaf, instance_at, is_whole, small_instance, written
+from choreproof.smt.code.walk.explore import Leaf, instance_at, small_instance
 from choreproof.smt.code.walk.path_search import Case, PathSearch, starts
 from choreproof.smt.code.walk.predicates import regions_where
 from choreproof.smt.code.walk.scope_notes import Remarks
@@ -32,11 +33,6 @@ from choreproof.smt.linear import Inequality
 from choreproof.smt.smtlib import any_way
 from choreproof.smt.solver import Solver
 from choreproof.smt.violations import Table, violations
-
-NO_REPLAY = (
-    "a counterexample did not replay on plain numbers: "
-    "the target is random, keeps state or tests types, or else this is an error in choreproof"
-)
 
 
 @dataclass(frozen=True)
@@ -129,7 +125,7 @@ def _confirmed(search: PathSearch, claims: Sequence[Claim], leaf: Leaf) -> dict[
         if found := _failures(search, claims, costs, leaf.choices):
             return found
     if Note.SET_ORDER in leaf.notes:
-        raise Undecided(by_set_order(small, leaf.notes[Note.SET_ORDER].quoted))
+        raise Undecided(by_set_order(written(small), leaf.notes[Note.SET_ORDER].quoted))
     if Note.NO_FRACTIONS in leaf.notes and not is_whole(small):
         place = leaf.notes[Note.NO_FRACTIONS].quoted
         raise Undecided(f"the target would fail on the costs {written(small)}, but it rejects Fractions at {place}")
@@ -137,7 +133,7 @@ def _confirmed(search: PathSearch, claims: Sequence[Claim], leaf: Leaf) -> dict[
         raise Undecided(
             f"in real arithmetic the target fails on the costs {written(small)}, but with its floats it does not"
         )
-    raise Undecided(NO_REPLAY)
+    raise Undecided(f"the target fails on symbolic costs, but not on the plain costs {written(small)} of the same path")
 
 
 def _tidier(costs: Matrix) -> Iterator[Matrix]:
@@ -147,13 +143,6 @@ def _tidier(costs: Matrix) -> Iterator[Matrix]:
             yield [
                 [c if c == INF else simplest(Fraction(f"{float(c):.{digits}e}") * shift) for c in row] for row in costs
             ]
-
-
-def by_set_order(costs: Matrix, place: str) -> str:
-    return (
-        f"on the costs {written(costs)} the target fails for some orders of the set at {place}, and not for others. "
-        "That order changes from process to process: use a list, or sort the set"
-    )
 
 
 def _failures(

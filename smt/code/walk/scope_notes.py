@@ -3,15 +3,15 @@
 import json
 from dataclasses import dataclass, field, replace
 
-from choreproof.core.numbers import Matrix, parse_number, to_json
+from choreproof.core.numbers import Matrix, largest_part, parse_number, to_json
 from choreproof.core.results import Scope
 from choreproof.core.scheduler.sweep import Caveat
+from choreproof.properties.fuzzing.stream import EVERYDAY
 from choreproof.smt.code.values.paths import Note
 from choreproof.smt.code.values.places import Place
 from choreproof.smt.code.walk.explore import Leaf
 
 _MARK = "remarks "
-_EVERYDAY = 10**4  # rounding that needs larger numerators or denominators overturns no proof
 _MOST_STRAYS = 3  # for one case
 
 
@@ -31,10 +31,7 @@ class Remarks:
                 self.notes[note.name] = str(place)
 
     def add_stray(self, costs: Matrix, choices: tuple[int, ...]) -> None:
-        parts = (
-            part for row in costs for cost in row if not isinstance(cost, float) for part in cost.as_integer_ratio()
-        )
-        if len(self.strays) < _MOST_STRAYS and max(parts, default=0) <= _EVERYDAY:
+        if len(self.strays) < _MOST_STRAYS and largest_part(costs) <= EVERYDAY:  # huge costs overturn no proof
             self.strays.append(([list(map(to_json, row)) for row in costs], list(choices)))
 
     def stray_runs(self) -> list[tuple[Matrix, list[int]]]:

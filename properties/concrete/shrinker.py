@@ -14,9 +14,9 @@ from choreproof.core.instance import Instance
 from choreproof.core.numbers import INF, Allocation, Exact, Matrix, Number, simplest, whole_numbers
 from choreproof.core.results import Counterexample
 from choreproof.properties.claims import Claim
-from choreproof.properties.concrete.cpu_limit import patience
+from choreproof.properties.concrete.cpu_limit import cpu_limit
 from choreproof.properties.concrete.replay import every_attempt
-from choreproof.properties.fuzzing.trials import Trials
+from choreproof.properties.concrete.trials import Trials
 
 _MAX_CANDIDATES = 3000  # counts and not times, so that the result repeats
 _MAX_TIE_BREAKS = 8
@@ -26,7 +26,7 @@ _MAX_ITEMS_FOR_PAIRS = 12
 def shrink(trials: Trials, claim: Claim, example: Counterexample) -> Counterexample:
     """A counterexample that fails in the same way, has been replayed, and is no larger."""
     tried: set[Matrix] = set()
-    with patience(trials.patience) as limit:
+    with cpu_limit(trials.cpu_seconds) as limit:
         while True:
             for costs in _smaller(trials, example, tried):
                 if len(tried) == _MAX_CANDIDATES:

@@ -1,0 +1,96 @@
+"""From a failure that any search saw to a small counterexample that fails in a new process, every time."""
+
+from collections.abc import Callable
+from functools import partial
+
+from choreproof.core.errors import InputError, Undecided
+from choreproof.core.numbers import largest_part, written
+from choreproof.core.results import Counterexample
+from choreproof.core.scheduler.cases import run_alone, run_each_afresh
+from choreproof.core.scheduler.run import Run
+from choreproof.properties.claims import Claim
+from choreproof.properties.concrete.new_process import MANY_HASH_SEEDS
+from choreproof.properties.concrete.replay import replay
+from choreproof.properties.concrete.shrinker import shrink
+from choreproof.properties.concrete.trials import Trials
+
+Reduction = Callable[[Counterexample], Counterexample | None]
+
+_PROCESSES = 2
+_CALLS = 20  # in each of them
+
+
+class Unsteady(Undecided):
+    """A failure that comes and goes."""
+
+
+def confirmed(trials: Trials, run: Run, claim: Claim, seen: Counterexample) -> Counterexample:
+    """`confirm`, for a search that goes through the sizes in order, so that only the numbers can still shrink."""
+    if largest_part(seen.costs) <= 2:
+        return _steady(trials, claim, seen, run)
+    return confirm(trials, run, claim, seen)[0]
+
+
+def confirm(
+    trials: Trials, run: Run, claim: Claim, seen: Counterexample, reduce: Reduction | None = None
+) -> tuple[Counterexample, str | None]:
+    """The counterexample and any warning. Raises `Undecided` if there is none. Shrinking cut short loses nothing.
+
+    After the shrinker, `reduce` is asked again and again for a smaller one.
+    """
+    example = _steady(trials, claim, seen, run)
+    try:
+        smaller: Counterexample | None = run_alone(partial(shrink, trials, claim, example), run)
+        while smaller:
+            example = example if smaller.costs == example.costs else _steady(trials, claim, smaller, run)
+            smaller = run_alone(partial(reduce, example), run) if reduce else None
+    except Unsteady:
+        pass
+    except Undecided as doubt:
+        return example, f"the counterexample may not be small, as shrinking stopped: {doubt}"
+    return example, None
+
+
+def _steady(trials: Trials, claim: Claim, seen: Counterexample, run: Run) -> Counterexample:
+    for left in reversed(range(_PROCESSES)):
+        if (outcome := run_alone(partial(_fails_every_time, trials, claim, seen, diagnose=not left), run)) is None:
+            raise Unsteady(
+                f"the target is not deterministic: it failed on the costs {written(seen.costs)}, "
+                "but does not each time in a new process"
+            )
+        example, place_of_a_set = outcome
+    if place_of_a_set:
+        _require_under_every_hash_seed(trials, claim, example, place_of_a_set, run)
+    return example
+
+
+def _fails_every_time(
+    trials: Trials, claim: Claim, seen: Counterexample, *, diagnose: bool
+) -> tuple[Counterexample, str | None] | None:
+    """What the first call of the process gives, since that is what a reader who pastes the instance will see."""
+    first = trials.replay(claim, seen.costs, seen.choices)
+    if not first or not all(trials.replay(claim, first.costs, first.choices) for _ in range(_CALLS)):
+        return None
+    if not diagnose:
+        return first, None
+    return trials.labelled(claim, first), trials.diagnosis.place_of_a_set(trials.target, first)
+
+
+def _require_under_every_hash_seed(trials: Trials, claim: Claim, example: Counterexample, place: str, run: Run) -> None:
+    """If it fails under none, a new import is not the function that the caller holds, and says nothing."""
+    work = partial(replay, trials.target, claim, example.costs, example.choices, floats=example.floats)
+    try:
+        failed = run_each_afresh([(work, seed) for seed in MANY_HASH_SEEDS], run)
+    except (InputError, Undecided):
+        if run.reason_to_stop():
+            raise
+        return
+    if not all(failed) and (any(failed) or not callable(trials.target.source)):
+        raise Unsteady(by_set_order(written(example.costs), place))
+
+
+def by_set_order(costs: str, place: str) -> str:
+    return (
+        f"on the costs {costs} the target fails for some orders of the set at {place}, and not for others. "
+        "That order changes from process to process: use a list, or sort the set"
+    )
