@@ -18,7 +18,7 @@ from choreproof.core.targets import Target
 from choreproof.files import load_instance
 from choreproof.files.documents import opened
 from choreproof.files.objects import find_object, is_about_goods
-from choreproof.files.writing import write_whole
+from choreproof.files.output import write_whole
 from choreproof.properties.claims import Claim
 from choreproof.properties.concrete.replay import as_floats, as_shown, every_attempt, replay
 from choreproof.properties.domain import Domain

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from choreproof.core.errors import InputError
 from choreproof.core.numbers import Exact
 from choreproof.core.results import Result
+from choreproof.core.scheduler.preload import imported_once
 from choreproof.core.targets import Allocator
 from choreproof.core.user_code import Function
 from choreproof.default_limits import FUZZ_EXAMPLES, FUZZ_SIZE
@@ -85,4 +86,5 @@ def fuzz(
         found = sample(subject, rest, domain, run, examples=count, seed=seed, numbers=numbers, diagnosis=LAZY_DIAGNOSIS)
         return with_hints(subject, rest, found, domain, run)
 
-    return Report(guard.results(subject, asked, domain, run, search, numbers), target=subject, claims=asked)
+    with imported_once(domain.assume, *(claim.predicate for claim in asked), subject):
+        return Report(guard.results(subject, asked, domain, run, search, numbers), target=subject, claims=asked)

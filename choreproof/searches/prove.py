@@ -6,6 +6,7 @@ from typing import Unpack
 from choreproof.core.errors import InputError
 from choreproof.core.numbers import Exact
 from choreproof.core.results import Result, Verdict
+from choreproof.core.scheduler.preload import imported_once
 from choreproof.core.targets import Allocator
 from choreproof.core.user_code import Function
 from choreproof.default_limits import PROOF_SIZE
@@ -108,4 +109,5 @@ def prove(
             found = prove_and_challenge(subject, open_claims, domain, run, symmetric=symmetric)
         return with_hints(subject, open_claims, found, domain, run)
 
-    return Report(guard.results(subject, asked, domain, run, search), target=subject, claims=asked)
+    with imported_once(domain.assume, *(claim.predicate for claim in asked), subject):
+        return Report(guard.results(subject, asked, domain, run, search), target=subject, claims=asked)

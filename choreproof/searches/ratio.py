@@ -6,6 +6,7 @@ from choreproof.core.errors import InputError
 from choreproof.core.instance import Instance
 from choreproof.core.numbers import Exact
 from choreproof.core.results import Verdict
+from choreproof.core.scheduler.preload import imported_once
 from choreproof.core.targets import Allocator
 from choreproof.core.user_code import Function
 from choreproof.default_limits import PROOF_SIZE
@@ -76,7 +77,8 @@ def ratio(
     domain = make_domain(costs, n, m, edge_sizes, min_n, min_m, positive, assume, goods, max_cost)
     claims_for(subject, f"{of}:1", domain.goods)  # refuses what is for chores only
     symmetric = is_symmetric(subject, assume_symmetry)
-    result, worst = worst_ratio(subject, of, domain, run, symmetric=symmetric)
+    with imported_once(domain.assume, subject):
+        result, worst = worst_ratio(subject, of, domain, run, symmetric=symmetric)
     if worst is None:
         factor = as_factor(0, domain.goods) if result.verdict == Verdict.PROVED else None
         return RatioReport((result,), factor, False, None, None, target=subject)

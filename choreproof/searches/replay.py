@@ -5,7 +5,8 @@ from dataclasses import replace
 from typing import TYPE_CHECKING
 
 from choreproof.core.errors import InputError
-from choreproof.core.numbers import INF, Exact
+from choreproof.core.numbers import Exact
+from choreproof.core.results import joined
 from choreproof.core.targets import Allocator
 from choreproof.options import claims_for, make_target, start_run
 from choreproof.properties.claims import Claims
@@ -25,6 +26,10 @@ def replay(
     numbers: str = "exact",
     epsilon: Exact | str | None = None,
     timeout: float | None = None,
+    header: bool | None = None,
+    row_names: bool | None = None,
+    agents: str | None = None,
+    columns: str | Sequence[str | int] | None = None,
 ) -> Report:
     """Run the target on one instance, such as a counterexample, and check the claims on its answer.
 
@@ -37,6 +42,10 @@ def replay(
         numbers: `"exact"` gives the target `int`s and `Fraction`s, and `"float"` gives it floats.
         epsilon: The accuracy of `ef1-ptas`.
         timeout: Seconds until the verdict is `unknown`; 600 by default.
+        header: Whether the first row of a table holds names, and not costs. By default it is guessed.
+        row_names: Whether the first column holds names, and not costs. By default it is guessed.
+        agents: `"rows"` or `"columns"`: the side of a matrix that the agents are on. By default it is guessed.
+        columns: For a table with one row for each cost: the headings of the agent, the item and the cost.
 
     Returns:
         A `Report` with one result for each claim, about this instance alone.
@@ -46,7 +55,7 @@ def replay(
         >>> choreproof.replay(lambda costs: [[0, 1], []], "ef1", [[1, 1], [1, 1]]).counterexample.sentence
         "Agent 1 still pays 1 without e1, but would pay 0 for agent 2's bundle."
     """
-    from choreproof.files import load_instance
+    from choreproof.files import TableOptions, read_input
     from choreproof.properties.concrete.known_instances import rerun
     from choreproof.smt.code.diagnosis import DIAGNOSIS
 
@@ -54,10 +63,8 @@ def replay(
     if numbers not in ("exact", "float"):
         raise InputError(f"unknown numbers {numbers!r}: choose exact or float")
     notes: list[str] = []
-    asked, loaded = claims_for(subject, claims, goods), load_instance(instance, goods=goods, notes=notes)
-    if goods and any(INF in row for row in loaded.costs):
-        raise InputError("a good cannot have an infinite value")
+    asked, table = claims_for(subject, claims, goods), TableOptions(header, row_names, agents, columns)
+    loaded, _, summary = read_input(instance, table=table, goods=goods, notes=notes)
     results = rerun(subject, asked, loaded, choices, run, floats=numbers == "float", diagnosis=DIAGNOSIS)
-    return Report(
-        tuple(replace(result, warning="; ".join(notes) or None) for result in results), target=subject, claims=asked
-    )
+    warned = tuple(replace(result, warning=joined(*notes)) for result in results)
+    return Report(warned, target=subject, claims=asked, read=summary)

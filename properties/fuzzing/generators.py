@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from fractions import Fraction
+from functools import partial
 from itertools import combinations, pairwise
 from random import Random
 from typing import TypeVar
@@ -65,13 +66,13 @@ _SMALL = _uniform(0, 4)
 _HUNDRED = _uniform(1, 100)
 _FRACTIONS = _each(lambda pick: simplest(Fraction(pick(25), 1 + pick(12))))
 _SPREAD = _each(lambda pick: (1 + pick(9)) * 100 ** pick(10))
-_NEAR_TIES = _each(lambda pick: pick(4) * 10**18 + pick(3))
+_NEAR_TIES = tuple(_each(partial(lambda unit, pick: pick(4) * unit + pick(3), unit)) for unit in (300, 3000, 10**18))
 _SKEWED = _each(lambda pick: 1 + pick(2 << pick(7)))
 
 # The costs of one instance share a scale, since ties and tight packings are rare among unrelated numbers.
 _PLAIN = (_uniform(1, 12), *(_uniform(1, 1000), _SKEWED, _with_a_giant) * 2)
 _NORMALISED = (_adding_up_to(100), _adding_up_to(1000), _adding_up_to(60, 60))
-_CORNERS = (*(_SMALL, _uniform(1, 2), _SPREAD) * 2, _uniform(1, 6), _FRACTIONS, _NEAR_TIES, _mixed, *_NORMALISED)
+_CORNERS = (*(_SMALL, _uniform(1, 2), _SPREAD) * 2, _uniform(1, 6), _FRACTIONS, *_NEAR_TIES, _mixed, *_NORMALISED)
 _PRICES = _each(lambda pick: simplest(pick(50) + Fraction(one_of(pick, (0, 25, 49, 50, 75, 95, 99)), 100)))
 _DECIMALS = (
     *(_uniform(1, 9, 10), _uniform(0, 4, 10), _uniform(1, 30, 10), _uniform(0, 99, 100), _uniform(1, 9999, 100)),

@@ -48,10 +48,10 @@ def prove_code(target: Target, claims: Sequence[Claim], domain: Domain, run: Run
 def _search(
     target: Target, claims: Sequence[Claim], domain: Domain, run: Run, symmetric: bool
 ) -> tuple[dict[Claim, Result], list[Matrix]]:
-    """A user's own claim has a search to itself: it has no symmetry, and may be the one that cannot be followed."""
+    """A claim without symmetry has a search to itself. A user's own may also be the one that cannot be followed."""
     results: dict[Claim, Result] = {}
     borders: list[Matrix] = []
-    for group in filter(None, [[c for c in claims if not c.predicate], *([c] for c in claims if c.predicate)]):
+    for group in filter(None, [[c for c in claims if c.is_symmetric], *([c] for c in claims if not c.is_symmetric)]):
         try:
             found, points = _prove(load(target, domain, run, symmetric=symmetric, claims=group), run)
             borders = borders or points
@@ -80,8 +80,8 @@ class Loaded(NamedTuple):
 
 
 def load(target: Target, domain: Domain, run: Run, *, symmetric: bool, claims: Sequence[Claim] = ()) -> Loaded:
-    has_own_code = domain.assume or any(claim.predicate for claim in claims)
-    symmetric = symmetric and not has_own_code and domain.n * domain.m > ALWAYS_IN_FULL
+    has_symmetry = not domain.assume and all(claim.is_symmetric for claim in claims)
+    symmetric = symmetric and has_symmetry and domain.n * domain.m > ALWAYS_IN_FULL
     code = load_code(target, claims, domain, run, refutes_planted_fault)
     return Loaded(Trials(target, domain, diagnosis=DIAGNOSIS), code, symmetric, code.warning)
 

@@ -47,6 +47,7 @@ def worst_ratio(target: Target, of: str, domain: Domain, run: Run, *, symmetric:
     measured = Claim(of, goods=domain.goods)
     if domain.max_cost is not None:
         return _enumerated(Trials(target, domain, diagnosis=DIAGNOSIS), measured, run)
+    symmetric = symmetric and measured.is_symmetric
     try:
         result, worst = _worst_ratio(load(target, domain, run, symmetric=symmetric), measured, run)
     except Undecided as doubt:
@@ -109,7 +110,7 @@ def _worst_ratio(loaded: Loaded, measured: Claim, run: Run) -> tuple[Result, Wor
 def _doubt_about_bound(loaded: Loaded, claim: Claim, scope: Scope, run: Run) -> str | None:
     """z3 must confirm that nothing is worse than the rays say."""
     target, domain = loaded.trials.target, loaded.trials.domain
-    if has_model(target, domain.costs) and not domain.assume:
+    if has_model(target, domain.costs, [claim]) and not domain.assume:
         [bound] = prove_model(target, [claim], domain, run)
     else:
         [bound] = settle(replace(loaded.search, solver=Solver.of(run)), [claim], domain, run, ENGINE, scope)

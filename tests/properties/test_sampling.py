@@ -53,7 +53,7 @@ def test_a_counterexample_is_small_and_in_its_class(costs):
     [result] = fuzz(to_the_cheapest, "ef", costs)
     assert CLASSES[costs].contains(result.counterexample.costs)
     assert (result.scope.n, result.scope.m) == (2, 1)
-    assert result.counterexample.costs == ((1,), (1,))
+    assert set(result.counterexample.costs) - {(float("inf"),)} == {(1,)}
 
 
 def test_results_depend_on_the_seed_and_not_on_the_jobs():

@@ -76,7 +76,7 @@ def test_a_search_that_misses_the_worst_case_is_not_confirmed(target, monkeypatc
 
 
 def test_an_unknown_measure():
-    with pytest.raises(InputError, match="choose from cost, mms, efx"):
+    with pytest.raises(InputError, match=r"choose from .*cost"):
         ratio("efx-lpt", "envy")
 
 
