@@ -8,6 +8,7 @@ from fractions import Fraction
 import numpy as np
 import pytest
 
+from benchmarks.plain_lpt import allocate as plain_lpt
 from choreproof import InputError, fuzz, prove, ratio
 from choreproof.properties.classes import CLASSES
 from tests.properties.test_challenge import round_robin, unfair_when
@@ -98,7 +99,7 @@ def test_a_record_serves_its_own_limit_only(tmp_path):
 
 
 def test_the_worst_ratio_is_the_worst_of_all_instances():
-    report = ratio("efx-lpt", "mms", costs="identical", n=2, m=5, min_m=5, max_cost=3)
+    report = ratio(plain_lpt, "mms", costs="identical", n=2, m=5, min_m=5, max_cost=3)
     assert (report.verdict, report.ratio, report.attained) == ("proved", Fraction(7, 6), True)
     assert (report.results[0].claim, sorted(report.instance.costs[0])) == ("mms:7/6", [2, 2, 2, 3, 3])
 
