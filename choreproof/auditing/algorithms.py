@@ -20,6 +20,7 @@ class Algorithm(NamedTuple):
     more_claims: tuple[str, ...] = ()
     more_epsilons: tuple[Fraction, ...] = ()
     is_provable: bool = True  # the code engine can follow it
+    searches: bool = False  # for an exact MMS partition, which takes exponential time
 
     @property
     def claims(self) -> tuple[str, ...]:
@@ -34,6 +35,7 @@ ALGORITHM_1 = Algorithm(
     (Phase1Machine, Phase2OfAlgorithm1),
     ("c-hat", "efx-move", "take-turn"),
     ("gap:1/2",),
+    searches=True,
 )
 ALGORITHM_2 = Algorithm(
     "efx-lpt",
@@ -51,6 +53,7 @@ ALGORITHM_3 = Algorithm(
     (conformance.Ef1Moves, conformance.Algorithm3),
     (Ef1LoopMachine,),
     ("c-bar", "ef1-move"),
+    searches=True,
 )
 # At ε = 1/10, longest-first is usually good enough, and the rounding is seldom reached.
 SCHEME = Algorithm(

@@ -2,17 +2,22 @@
 
 import inspect
 from collections.abc import Iterable, Iterator
+from contextlib import suppress
 from dataclasses import replace
 from fractions import Fraction
 from functools import partial
 from typing import NamedTuple
 
 from choreproof.auditing.algorithms import ALGORITHM_2, Algorithm
-from choreproof.auditing.depths import PATIENCE, SEED, Depth
+from choreproof.auditing.depths import CALL_SECONDS, SEED, Depth
+from choreproof.auditing.diagnosis import faulty_step
+from choreproof.auditing.large.search import ENGINE as LARGE
+from choreproof.auditing.large.search import STEPS, check_large
 from choreproof.auditing.watchdog import impatient
-from choreproof.core.errors import InputError
+from choreproof.core.errors import InputError, Undecided
+from choreproof.core.numbers import Exact
 from choreproof.core.results import Result, Scope, Verdict
-from choreproof.core.scheduler.cases import run_each
+from choreproof.core.scheduler.cases import run_alone, run_each
 from choreproof.core.scheduler.run import Run
 from choreproof.core.targets import Target
 from choreproof.properties.claims import parse_claims
@@ -22,6 +27,7 @@ from choreproof.properties.contracts.definitions import CONTRACTS
 from choreproof.properties.domain import Domain
 from choreproof.properties.fuzzing.fuzzer import sample
 from choreproof.properties.machines.driving import Drive, Effort, Machine, drive, lemma_results
+from choreproof.reports.contents.audit import Diagnosis
 from choreproof.smt.code.prove import prove_code
 from choreproof.smt.induction import conformance
 from choreproof.smt.models.shape_search import prove_model
@@ -33,6 +39,7 @@ EVERY_ROW = "every row"
 class Check(NamedTuple):
     about: tuple[str, ...]  # kinds of claim, such as "mms", or ids of rows
     result: Result
+    diagnosis: Diagnosis = Diagnosis()
 
 
 class CodeChecks:
@@ -46,19 +53,22 @@ class CodeChecks:
         except InputError as error:
             self._leave_open(str(error))
         # One fault trips many checks, and those that it only left open say nothing new.
-        self.fault = self._first(Verdict.REFUTED) or self._first(Verdict.UNKNOWN)
+        telling = self._first(Verdict.REFUTED) or self._first(Verdict.UNKNOWN)
         self.checks = [
-            Check(about, result)
-            for about, result in self.checks
-            if result.verdict != Verdict.UNKNOWN or result is self.fault or self._was_cut_short(result)
+            check
+            for check in self.checks
+            if check.result.verdict != Verdict.UNKNOWN or check is telling or self._was_cut_short(check.result)
         ]
+        self.fault = telling.result if telling else None
+        self.is_unfinished = bool(telling and self._was_cut_short(telling.result))
+        self.diagnosis = self._diagnosed(telling) if telling else None
 
     def bearing_on(self, topics: Iterable[str]) -> list[Result]:
         wanted = {EVERY_ROW, *topics}
-        return [self._named(result) for about, result in self.checks if wanted.intersection(about)]
+        return [self._named(result) for about, result, _ in self.checks if wanted.intersection(about)]
 
     def by(self, engine: str) -> list[Result]:
-        return [result for _, result in self.checks if result.engine == engine]
+        return [result for _, result, _ in self.checks if result.engine == engine]
 
     def _named(self, result: Result) -> Result:
         return replace(result, claim=f"{result.claim} of {self.algorithm.name}")
@@ -74,7 +84,11 @@ class CodeChecks:
             self._sample(variant, variant.default_claims)
         if self._has_failed(Verdict.UNKNOWN):
             return
+        large = self._sample_large()
+        # An unfair result goes before all else, but a step that differs is shown better on a small instance.
+        self.checks += [check for check in large if check.result.verdict != Verdict.UNKNOWN]
         self._drive_machines()
+        self.checks += [check for check in large if check.result.verdict == Verdict.UNKNOWN]
         if self.algorithm.is_provable and not self._has_failed(Verdict.REFUTED):
             self._prove_code()
         if self.algorithm.is_provable and self._all_hold():
@@ -87,8 +101,17 @@ class CodeChecks:
         for size in self._depth.sampled:
             if self._all_hold():
                 domain, run = Domain(RESTRICTED, *size, edge=True), self._impatient()
-                results = sample(target, asked, domain, run, examples=count, seed=SEED, patience=PATIENCE)
-                self._add(results, f" with ε = {target.epsilon}" if target.epsilon else "")
+                results = sample(target, asked, domain, run, examples=count, seed=SEED, patience=CALL_SECONDS)
+                self._add(results, target.epsilon)
+
+    def _sample_large(self) -> list[Check]:
+        if not self._all_hold():
+            return []
+        if self.algorithm.searches and "partitioner" not in inspect.signature(self._target.function).parameters:
+            self._leave_open("it takes no `partitioner`, so it cannot be run on large instances")
+            return []
+        results, diagnosis = check_large(self.algorithm, self._depth.large, self._impatient())
+        return [_about_its_claim(result, diagnosis or Diagnosis()) for result in results]
 
     def _drive_machines(self) -> None:
         """After a refutation they still show which lemma is the one that breaks."""
@@ -133,25 +156,39 @@ class CodeChecks:
     def _impatient(self) -> Run:
         return impatient(self._run, self._depth.silence)
 
-    def _add(self, results: Iterable[Result], remark: str = "") -> None:
-        self.checks += [Check((r.claim.partition(":")[0],), replace(r, claim=r.claim + remark)) for r in results]
+    def _add(self, results: Iterable[Result], epsilon: Exact | None = None) -> None:
+        self.checks += [_about_its_claim(result, Diagnosis(epsilon=epsilon)) for result in results]
+
+    def _diagnosed(self, check: Check) -> Diagnosis | None:
+        example, diagnosis = check.result.counterexample, check.diagnosis
+        if example and check.result.engine != LARGE:
+            with suppress(Undecided):
+                step = run_alone(partial(faulty_step, self.algorithm, example, diagnosis.epsilon), self._run)
+                diagnosis = replace(diagnosis, step=step or diagnosis.step)
+        return None if diagnosis == Diagnosis() else diagnosis
 
     def _leave_open(self, reason: str) -> None:
         result = Result(conformance.CLAIM, Verdict.UNKNOWN, conformance.ENGINE, Scope("restricted"), reason=reason)
         self.checks.append(Check((EVERY_ROW,), result))
 
-    def _first(self, verdict: Verdict) -> Result | None:
-        return next((result for _, result in self.checks if result.verdict == verdict), None)
+    def _first(self, verdict: Verdict) -> Check | None:
+        return next((check for check in self.checks if check.result.verdict == verdict), None)
 
     def _all_hold(self) -> bool:
         return not (self._has_failed(Verdict.REFUTED) or self._has_failed(Verdict.UNKNOWN))
 
     def _has_failed(self, verdict: Verdict) -> bool:
-        return any(result.verdict == verdict and not self._was_cut_short(result) for _, result in self.checks)
+        return any(result.verdict == verdict and not self._was_cut_short(result) for _, result, _ in self.checks)
 
     def _was_cut_short(self, result: Result) -> bool:
         """Once time is up, the other checks are still asked for, so that each is listed as unfinished."""
-        return result.reason is not None and result.reason == self._run.reason_to_stop()
+        return self._run.was_stopped(result.reason)
+
+
+def _about_its_claim(result: Result, diagnosis: Diagnosis) -> Check:
+    topic = EVERY_ROW if result.claim == STEPS else result.claim.partition(":")[0]
+    remark = f" with ε = {diagnosis.epsilon}" if diagnosis.epsilon else ""
+    return Check((topic,), replace(result, claim=result.claim + remark), diagnosis)
 
 
 def _drive(case: tuple[Machine, Effort]) -> Drive:

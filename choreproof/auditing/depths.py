@@ -6,7 +6,7 @@ from choreproof.core.scheduler.sweep import Size
 from choreproof.properties.machines.driving import Effort
 
 SEED = 0
-PATIENCE = 3  # CPU seconds for one call of the reference, which takes a few hundredths at most
+CALL_SECONDS = 3  # of CPU for one call of the reference, which takes a few hundredths on all but the largest instances
 
 
 class Depth(NamedTuple):
@@ -15,6 +15,7 @@ class Depth(NamedTuple):
     remarks: Size
     sampled: tuple[Size, ...]
     samples: int  # for each algorithm and each of those sizes
+    large: int  # rounds through the sizes of the large instances
     machines: Effort
     conformance: Effort
     silence: float  # seconds after which a check that makes no progress is given up
@@ -27,8 +28,9 @@ DEPTHS = {
         remarks=(3, 6),
         sampled=((5, 10), (10, 16)),
         samples=2500,
-        machines=Effort(1000, (8, 14), SEED, PATIENCE),
-        conformance=Effort(60, (6, 10), SEED, PATIENCE),
+        large=1,
+        machines=Effort(1000, (8, 14), SEED, CALL_SECONDS),
+        conformance=Effort(60, (6, 10), SEED, CALL_SECONDS),
         silence=60,
     ),
     "full": Depth(
@@ -37,8 +39,9 @@ DEPTHS = {
         remarks=(3, 7),
         sampled=((5, 10), (10, 16)),
         samples=20_000,
-        machines=Effort(10_000, (8, 14), SEED, PATIENCE),
-        conformance=Effort(1000, (8, 14), SEED, PATIENCE),
+        large=10,
+        machines=Effort(10_000, (8, 14), SEED, CALL_SECONDS),
+        conformance=Effort(1000, (8, 14), SEED, CALL_SECONDS),
         silence=900,
     ),
 }

@@ -8,7 +8,9 @@ from typing import Unpack
 from choreproof.auditing.algorithms import ALGORITHM_1, ALGORITHMS, Algorithm
 from choreproof.auditing.depths import DEPTHS
 from choreproof.auditing.evidence import Evidence
+from choreproof.auditing.large.search import ENGINE as LARGE
 from choreproof.auditing.rows import ROWS, PaperClaim, Parts
+from choreproof.core.errors import InputError
 from choreproof.core.results import Result, Verdict, overall
 from choreproof.default_limits import AUDIT_TIMEOUT
 from choreproof.options import SearchOptions, start_run
@@ -16,21 +18,29 @@ from choreproof.reports.contents.audit import AuditRow, Standing
 from choreproof.reports.report import AuditReport
 
 
-def audit(depth: str = "quick", **options: Unpack[SearchOptions]) -> AuditReport:
+def audit(depth: str = "quick", algorithms: Sequence[str] = (), **options: Unpack[SearchOptions]) -> AuditReport:
+    """With `algorithms`, only the rows about those built-ins, and only their code."""
+    names = [algorithm.name for algorithm in ALGORITHMS]
+    if unknown := [name for name in algorithms if name not in names]:
+        raise InputError(f"unknown algorithm {unknown[0]!r}: choose from {', '.join(names)}")
+    chosen = [algorithm for algorithm in ALGORITHMS if algorithm.name in (algorithms or names)]
+    asked = [row for row in ROWS if not algorithms or any(algorithm in chosen for algorithm in row.algorithms)]
     run = start_run(AUDIT_TIMEOUT, **options)
     rows: list[AuditRow] = []
 
     def progress(label: str, done: int, total: int | None) -> None:
-        run.watcher.progress(f"claim {len(rows) + 1} of {len(ROWS)}, {ROWS[len(rows)].id}: {label}", done, total)
+        run.watcher.progress(f"claim {len(rows) + 1} of {len(asked)}, {asked[len(rows)].id}: {label}", done, total)
 
     found = Evidence(DEPTHS[depth], replace(run, watcher=replace(run.watcher, progress=progress)))
-    for row in ROWS:
-        codes = [found.code(algorithm) for algorithm in row.algorithms]
+    for row in asked:
+        codes = [found.code(algorithm) for algorithm in row.algorithms if algorithm in chosen]
         side_checks = [result for code in codes for result in code.bearing_on([row.id, *row.claims])]
         faults = {code.algorithm.name: code.fault for code in codes if code.fault}
         rows.append(judge(row, row.parts(found), side_checks, faults))
-    standings = {algorithm: _standing(algorithm, found) for algorithm in ALGORITHMS}
-    return AuditReport(tuple(rows), tuple(_findings(rows, standings[ALGORITHM_1])), tuple(standings.values()))
+    standings = {algorithm: _standing(algorithm, found) for algorithm in chosen}
+    findings = tuple(_findings(rows, standings.get(ALGORITHM_1)))
+    left_out = tuple(algorithm.name for algorithm in ALGORITHMS if algorithm not in chosen)
+    return AuditReport(tuple(rows), findings, tuple(standings.values()), left_out)
 
 
 def judge(row: PaperClaim, parts: Parts, side_checks: Sequence[Result], faults: Mapping[str, Result]) -> AuditRow:
@@ -50,7 +60,8 @@ def judge(row: PaperClaim, parts: Parts, side_checks: Sequence[Result], faults: 
         lead = replace(lead, scope=replace(lead.scope, assumptions=tuple(assumptions)))
     if faults and lead.verdict != Verdict.REFUTED:
         causes = (
-            f"{name}, which {'is wrong' if fault.counterexample else 'is in doubt'}" for name, fault in faults.items()
+            f"the code of {name}, which {'is wrong' if fault.counterexample else 'is in doubt'}"
+            for name, fault in faults.items()
         )
         lead = replace(lead, verdict=Verdict.UNKNOWN, reason=lead.reason or f"it rests on {' and on '.join(causes)}")
     scope = replace(lead.scope, all_sizes=lead.scope.all_sizes and lead.verdict == Verdict.PROVED)
@@ -79,19 +90,20 @@ def _reach(result: Result) -> tuple[bool, float, bool]:
 def _standing(algorithm: Algorithm, found: Evidence) -> Standing:
     code = found.code(algorithm)
     all_sizes = all(found.induction(theorem).verdict == Verdict.PROVED for theorem in algorithm.theorems)
-    standing = Standing(algorithm.name, algorithm.title, algorithm.claims, all_sizes, fault=code.fault)
+    standing = Standing(algorithm.name, algorithm.title, algorithm.claims, all_sizes)
     if code.fault:
-        return standing
+        return replace(standing, fault=code.fault, diagnosis=code.diagnosis, is_unfinished=code.is_unfinished)
     # Each run of samples serves every claim, so one of them counts the instances.
     samples = [result.scope for result in code.by("fuzz") if result.claim == algorithm.claims[0]]
     sampled = replace(samples[-1], examples=sum(scope.examples or 0 for scope in samples))
-    return replace(standing, code=next((result.scope for result in code.by("code")), None), sampled=sampled)
+    proved, large = (next((result.scope for result in code.by(engine)), None) for engine in ("code", LARGE))
+    return replace(standing, code=proved, sampled=sampled, large=large)
 
 
-def _findings(rows: Sequence[AuditRow], main: Standing) -> Iterator[str]:
+def _findings(rows: Sequence[AuditRow], main: Standing | None) -> Iterator[str]:
     """Each sentence is said only if the rows behind it ended that way."""
     confirmed = {row.claim: row for row in rows if row.as_expected}
-    if main.all_sizes and not main.fault:
+    if main and main.all_sizes and not main.fault:
         general = sum(row.scope.all_sizes for row in confirmed.values())
         yield (
             "The main result holds: Algorithm 1 is EFX, MMS and within twice the least social cost. "

@@ -18,14 +18,28 @@ if TYPE_CHECKING:
 
 
 @click.command()
-@click.option("--depth", type=click.Choice(["quick", "full"]), default="quick", show_default=True, help="How far.")
+@click.option(
+    "--depth",
+    type=click.Choice(["quick", "full"]),
+    default="quick",
+    show_default=True,
+    help="The sizes and the number of samples.",
+)
+@click.option(
+    "--algorithm",
+    "algorithms",
+    multiple=True,
+    metavar="NAME",
+    help="Only the rows about this built-in, and only its code; repeatable. "
+    "One of efx-mms, efx-lpt, ef1-mms-po, ef1-ptas.",
+)
 @options(timeout_option(AUDIT_TIMEOUT), jobs_option, long_run_options, solver_options)
 @reporting
 def audit(**arguments: Any) -> "Report":
-    """Check every claim of the paper.
+    """Check every claim of the paper, and the code of its algorithms.
 
     The paper is "Allocating Chores with Restricted Additive Costs", by Lin, Wu and Zhou. The exit status is 0 when
-    every row ends as expected.
+    every row ends as expected, 1 when the code is wrong or a row ends the other way, and 3 when something is left open.
     """
     from choreproof.auditing.runner import audit
 

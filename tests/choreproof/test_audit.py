@@ -9,7 +9,9 @@ from choreproof.auditing import enumeration, runner
 from choreproof.auditing.algorithms import ALGORITHMS
 from choreproof.auditing.code_checks import EVERY_ROW, Check, CodeChecks
 from choreproof.auditing.evidence import Evidence
+from choreproof.auditing.large.plan import LARGEST
 from choreproof.auditing.rows import ROWS, PaperClaim
+from choreproof.core.errors import InputError
 from choreproof.core.instance import Instance
 from choreproof.core.results import Counterexample, Result, Scope, Verdict, Witness
 from choreproof.reports.report import AuditReport
@@ -43,7 +45,7 @@ def test_the_quick_audit_ends_as_expected(tmp_path):
     reached = {
         (check["engine"], check["scope"].get("n"), check["scope"].get("m")) for check in rows["theorem-3.1"]["evidence"]
     }
-    assert {("model", 3, 6), ("code", 3, 4), ("fuzz", 10, 16)} <= reached
+    assert {("model", 3, 6), ("code", 3, 4), ("fuzz", 10, 16), ("large", *LARGEST)} <= reached
     witness = rows["remark-leximin-goods"]["counterexample"]["witness"]
     assert (witness["pays"], witness["share"] < 65) == (65, True)
     assert (rows["graph-smallest"]["scope"]["m"], rows["graph-fewer-items"]["scope"]["m"]) == (9, 8)
@@ -56,6 +58,8 @@ def test_an_audit_without_time_proves_nothing():
     assert {row.verdict for row in report.results} == {"unknown"}
     assert not any(row.scope.all_sizes for row in report.results)
     assert (report.exit_status, len(report.results), len(report.findings)) == (3, len(ROWS), 0)
+    text = " ".join(as_text(report).split())
+    assert text.startswith("UNDECIDED.") and "did not finish: the time limit" in text and "in doubt" not in text
 
 
 @pytest.mark.parametrize(
@@ -77,7 +81,7 @@ def test_a_row_is_as_strong_as_its_weakest_part(parts, side_checks, verdict, all
 def audit_with(monkeypatch):
     """Every check passes, but for what one algorithm's code is said to do."""
 
-    def run(name=None, about=None, result=None):
+    def run(name=None, about=None, result=None, **options):
         def check(self):
             self.checks = [Check(("efx",), replace(SAMPLED, claim=self.algorithm.claims[0], engine="fuzz"))]
             self.checks += [Check(("efx",), replace(BOUNDED, engine="code"))]
@@ -87,7 +91,7 @@ def audit_with(monkeypatch):
         monkeypatch.setattr(Evidence, "induction", lambda *_: EVERY_SIZE)
         monkeypatch.setattr(Evidence, "fact", lambda *_: EVERY_SIZE)
         monkeypatch.setattr(runner, "ROWS", [row for row in ROWS if row.algorithms and row.expected == "proved"])
-        return runner.audit()
+        return runner.audit(**options)
 
     return run
 
@@ -111,6 +115,8 @@ def test_a_failure_spreads_to_what_rests_on_it_and_is_told_once(audit_with):
     text = " ".join(as_text(report).split())
     assert (report.exit_status, text.count("It is unfair."), text.count("[[7], [7]]")) == (1, 1, 1)
     assert "main result holds" not in text
+    assert text.startswith("FAILED. The code of efx-mms is wrong.")
+    assert text.index("It is unfair.") < text.index("lemma-3.3 code fails") and "refuted" not in text
 
 
 def test_a_failure_leaves_the_other_algorithms_alone(audit_with):
@@ -132,9 +138,22 @@ def test_the_summary_keeps_the_algorithm_the_code_and_the_samples_apart(audit_wi
     lines = [" ".join(line.split()) for line in as_text(report).splitlines()]
     assert "Proved of the algorithm Proved of the code Sampled" in lines
     assert "efx-mms all sizes up to 3 × 6 5 instances, up to 9 × 9" in lines
+    assert lines[0].startswith("PASSED.")
+    assert "fuzz the Python's results, on small random instances" in lines
     assert "obs-b.2 proved a bundle that gave never receives" in lines
     page = report._repr_html_()
     assert page.index("main result holds") < page.index("Proved of the code") < page.index("obs-b.2")
+
+
+def test_one_algorithm_can_be_checked_alone(audit_with):
+    report = audit_with("efx-mms", "lemma-4.2", broken("lemma-4.2"), algorithms=["efx-lpt"])
+    rows = ["lemma-3.6", "theorem-3.7", "lemma-4.2", "lemma-4.3", "theorem-4.1", "lemma-4.7"]
+    assert ([row.claim for row in report.results], report.exit_status, report.findings) == (rows, 0, ())
+    assert "Not checked: efx-mms, ef1-mms-po, ef1-ptas" in " ".join(as_text(report).split())
+    assert report.to_json()["left_out"] == ["efx-mms", "ef1-mms-po", "ef1-ptas"]
+    assert audit_with("efx-mms", "lemma-4.2", broken("lemma-4.2"), algorithms=["efx-lpt", "efx-mms"]).exit_status == 1
+    with pytest.raises(InputError, match="unknown algorithm 'lpt': choose from efx-mms"):
+        audit_with(algorithms=["lpt"])
 
 
 def test_a_row_names_the_algorithms_that_its_proof_is_about():

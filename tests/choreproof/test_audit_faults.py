@@ -1,12 +1,15 @@
 """The audit's checks of the code, on edited copies of the reference."""
 
 import json
+import re
 import subprocess
 import sys
+from pathlib import Path
 
 import pytest
 
-from benchmarks.audit_faults import RIGHT, WRONG, Edit, edited_package
+from benchmarks.audit_faults import LARGE, RIGHT, WRONG, Edit, edited_package
+from choreproof import reference
 
 # The first that should be blamed gets the audit's own depth. The others get a glance.
 SCRIPT = """
@@ -16,17 +19,20 @@ from choreproof.auditing.code_checks import CodeChecks
 from choreproof.auditing.depths import DEPTHS
 from choreproof.core.scheduler.run import Run
 from choreproof.reports.contents.audit import AuditContents, Standing
-from choreproof.reports.text.audit_text import surprises
+from choreproof.reports.contents.audit_faults import fault_details, fault_heading
 
 quick = DEPTHS["quick"]._replace(silence=float(sys.argv[1]))
 glance = quick._replace(
-    samples=60, machines=quick.machines._replace(loops=30), conformance=quick.conformance._replace(loops=10)
+    large=0, samples=60, machines=quick.machines._replace(loops=30), conformance=quick.conformance._replace(loops=10)
 )
 said = {}
 for algorithm in ALGORITHMS:
     arguments = (algorithm, quick) if algorithm.name in sys.argv else (algorithm._replace(is_provable=False), glance)
-    standing = Standing(algorithm.name, algorithm.title, (), True, fault=CodeChecks(*arguments, Run(jobs=1), {}).fault)
-    said |= {algorithm.name: sentence for sentence in surprises(AuditContents((), (), (standing,)))}
+    code = CodeChecks(*arguments, Run(jobs=1), {})
+    if code.fault:
+        standing = Standing(algorithm.name, algorithm.title, (), True, fault=code.fault, diagnosis=code.diagnosis)
+        details = (f"{label}: {text}" for label, text in fault_details(AuditContents((), ()), standing))
+        said[algorithm.name] = " ".join([fault_heading(standing), *details])
 print(json.dumps(said))
 """
 QUICK = {"only seven items are sorted"}
@@ -58,3 +64,22 @@ def test_a_loop_that_only_the_proof_reaches_is_given_up(tmp_path):
     sentences = said(edit, tmp_path, silence=5)
     assert list(sentences) == ["efx-lpt"]
     assert "is in doubt" in sentences["efx-lpt"]
+
+
+def test_every_edit_still_applies():
+    source = "".join(path.read_text(encoding="utf-8") for path in Path(reference.__path__[0]).glob("*.py"))
+    assert [name for name, edit in (WRONG | LARGE | RIGHT).items() if source.count(edit.old) != 1] == []
+
+
+@pytest.mark.slow
+def test_a_fault_that_needs_eleven_agents_is_told_first(tmp_path):
+    environment = edited_package(LARGE["owners are sorted as text"], tmp_path)
+    command = [sys.executable, "-m", "choreproof", "audit", "--algorithm", "efx-lpt", "--report", "audit.html"]
+    done = subprocess.run(command, cwd=tmp_path, env=environment, capture_output=True, encoding="utf-8")
+    top = " ".join(" ".join(done.stdout.splitlines()[:16]).split())
+    assert done.returncode == 1, done.stderr
+    assert top.startswith("FAILED. The code of efx-lpt is wrong.") and "not about the paper" in top
+    assert all(words in top for words in ("Step: Phase 3", "Instance: 11 agents", "still pays"))
+    assert re.search(r"theorem-3.7 +code fails", done.stdout) and "refuted" not in done.stdout
+    page = (tmp_path / "audit.html").read_text(encoding="utf-8")
+    assert page.index("is wrong") < page.index("Phase 3") < page.index("theorem-3.7")

@@ -3,6 +3,8 @@
 from dataclasses import dataclass
 from typing import Any
 
+from choreproof.core.instance import Instance
+from choreproof.core.numbers import Allocation, Exact, to_json
 from choreproof.core.results import Result, Scope, Verdict
 from choreproof.reports.contents.results import Contents
 
@@ -28,6 +30,29 @@ class AuditRow(Result):
 
 
 @dataclass(frozen=True)
+class Diagnosis:
+    """Where a fault lies, and what it takes to see it again besides its counterexample."""
+
+    step: str | None = None  # the first that is not the paper's, and what happens in it
+    epsilon: Exact | None = None
+    partition: Allocation | None = None  # what `partitioner` returned, if one was passed
+    instance: Instance | None = None  # of a fault that has no counterexample
+    choices: tuple[int, ...] = ()  # the same
+    program: str | None = None  # Python that repeats the failure of a state machine
+
+    def to_json(self) -> dict[str, Any]:
+        data = {
+            "step": self.step,
+            "epsilon": self.epsilon and to_json(self.epsilon),
+            "partition": self.partition and list(map(list, self.partition)),
+            "costs": self.instance and self.instance.to_json()["costs"],
+            "choices": list(self.choices),
+            "program": self.program,
+        }
+        return {key: value for key, value in data.items() if value}
+
+
+@dataclass(frozen=True)
 class Standing:
     """How far one algorithm's claims are established."""
 
@@ -38,9 +63,18 @@ class Standing:
     code: Scope | None = None  # they are proved of the Python
     sampled: Scope | None = None
     fault: Result | None = None  # the one check that best says what is wrong with the Python
+    diagnosis: Diagnosis | None = None
+    large: Scope | None = None  # sampled on large instances
+    is_unfinished: bool = False  # the fault is only that the audit was stopped
 
     def to_json(self) -> dict[str, Any]:
-        known = {"code": self.code, "sampled": self.sampled, "fault": self.fault}
+        known: dict[str, Scope | Result | Diagnosis | None] = {
+            "code": self.code,
+            "sampled": self.sampled,
+            "large": self.large,
+            "fault": self.fault,
+            "diagnosis": self.diagnosis,
+        }
         data = {"name": self.name, "claims": list(self.claims), "all_sizes": self.all_sizes}
         return data | {key: value.to_json() for key, value in known.items() if value}
 
@@ -50,6 +84,7 @@ class AuditContents(Contents):
     results: tuple[AuditRow, ...]
     findings: tuple[str, ...]  # what was found, in plain words
     algorithms: tuple[Standing, ...] = ()
+    left_out: tuple[str, ...] = ()  # the built-ins whose code was not asked about
 
     @property
     def verdict(self) -> Verdict:
@@ -62,4 +97,5 @@ class AuditContents(Contents):
 
     def to_json(self) -> dict[str, Any]:
         algorithms = [standing.to_json() for standing in self.algorithms]
-        return super().to_json() | {"findings": list(self.findings), "algorithms": algorithms}
+        data = super().to_json() | {"findings": list(self.findings), "algorithms": algorithms}
+        return data | ({"left_out": list(self.left_out)} if self.left_out else {})

@@ -3,18 +3,25 @@
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from itertools import starmap
 from xml.etree.ElementTree import Element
 
 from choreproof.core.results import Result, Verdict
-from choreproof.reports.contents.audit import AuditContents, AuditRow
+from choreproof.reports.contents.audit import AuditContents, AuditRow, Standing
+from choreproof.reports.contents.audit_faults import fault_details, fault_heading, faulty, headline
 from choreproof.reports.html.figures import counterexample_figures
 from choreproof.reports.html.markup import SYMBOLS, badge, bullets, row, table, tag
+from choreproof.reports.names import printable
 from choreproof.reports.phrases import notes, result_scope
 from choreproof.reports.text.audit_text import (
     AUDIT_KEY,
+    CODE_FAILS,
     STANDING_HEADINGS,
     audit_tally,
+    blames_the_code,
+    large_sentence,
     methods,
+    methods_used,
     standing_cells,
     surprise,
     surprises,
@@ -30,16 +37,20 @@ _LEGEND = (
 
 
 def audit_sections(report: AuditContents) -> Iterator[Element]:
+    passed = report.verdict in (Verdict.PROVED, Verdict.TESTED)
+    yield tag("p.sentence" if passed else "p.surprise", headline(report))
+    yield from (_fault(report, standing) for standing in faulty(report))
     alarms = (tag("p.surprise", sentence) for sentence in surprises(report))
-    yield tag(
-        "section", tag("h2", "Findings"), tag("p.sentence", audit_tally(report)), *alarms, bullets(report.findings)
-    )
+    tally = tag("p.sentence", audit_tally(report))
+    yield tag("section", tag("h2", "Findings about the paper"), tally, *alarms, bullets(report.findings))
     if report.algorithms:
         rows = (
             row(f"{each.title} ({each.name})", ", ".join(each.claims), *standing_cells(each))
             for each in report.algorithms
         )
         yield table("", "Every algorithm", ["Algorithm", "Claims", *STANDING_HEADINGS], rows)
+        yield tag("p", large_sentence(report))
+    yield table("", "Every method", ["Method", "What it checks"], starmap(row, methods_used(report).items()))
     header = ["Claim", "What it says", "Verdict", "Expected", "Method: scope"]
     yield table("", "Every claim", header, map(_summary, report.results))
     yield tag("p.quiet", AUDIT_KEY)
@@ -47,16 +58,35 @@ def audit_sections(report: AuditContents) -> Iterator[Element]:
     yield from map(_details, report.results)
 
 
+def _fault(report: AuditContents, standing: Standing) -> Element:
+    def detail(label: str, text: str) -> Element:
+        if "\n" not in text:
+            return tag("p", tag("b", f"{label}: "), text)
+        program = tag("pre")
+        program.text = "\n".join(map(printable, text.splitlines()))
+        return program
+
+    example = standing.fault and standing.fault.counterexample
+    figures = counterexample_figures(example, "restricted") if example else ()
+    details = starmap(detail, fault_details(report, standing))
+    return tag("section", tag("h2", fault_heading(standing)), *details, *figures)
+
+
+def _badge(claim: AuditRow) -> Element:
+    return tag("span.verdict.refuted", CODE_FAILS) if blames_the_code(claim) else badge(claim.verdict)
+
+
 def _summary(claim: AuditRow) -> Element:
     expected = claim.expected if claim.as_expected else tag("span.surprise.phrase", f"{claim.expected}: not met")
     *first, last = methods(claim)
     phrases = [tag("span.phrase", text) for text in (*(f"{method}; " for method in first), last)]
     link = tag("a", claim.claim, href=f"#{claim.claim}")
-    return row(link, claim.gist, badge(claim.verdict), expected, tag("td", *phrases))
+    return row(link, claim.gist, _badge(claim), expected, tag("td", *phrases))
 
 
 def _details(claim: AuditRow) -> Element:
     checks = claim.evidence or (claim,)
+    example = None if blames_the_code(claim) else claim.counterexample  # a fault is shown once, at the top
     said = {note for check in checks for note in notes(check)}
     words = tag(
         "div",
@@ -67,9 +97,9 @@ def _details(claim: AuditRow) -> Element:
     )
     return tag(
         "section",
-        tag("h2", badge(claim.verdict), " ", claim.claim),
+        tag("h2", _badge(claim), " ", claim.claim),
         tag("div.beside", words, None if claim.scope.one_instance else _grid(claim)),
-        *(counterexample_figures(claim.counterexample, claim.scope.costs) if claim.counterexample else ()),
+        *(counterexample_figures(example, claim.scope.costs) if example else ()),
         id=claim.claim,
     )
 

@@ -1,16 +1,41 @@
 """The audit as plain text, and the phrases that its web page shares."""
 
-import json
 import textwrap
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
 
 from choreproof.core.results import Result, Scope, Verdict
 from choreproof.reports.contents.audit import AuditContents, AuditRow, Standing
+from choreproof.reports.contents.audit_faults import fault_details, fault_heading, faulty, headline
 from choreproof.reports.phrases import finished_text, samples_text, sizes_text, wrapped
 
 AUDIT_KEY = "n × m is up to n agents and m items, with restricted costs unless a class is named."
 STANDING_HEADINGS = ("Proved of the algorithm", "Proved of the code", "Sampled")
+CODE_FAILS = "code fails"
+_METHODS = {
+    "induction": "the paper's proof, checked by a solver for every n and m",
+    "z3": "the statement itself, decided by a solver",
+    "enumeration": "every allocation of one instance is tried",
+    "exists": "a search for an instance with no fair allocation",
+    "model": "a formula for the algorithm's runs, proved for all costs",
+    "code": "the Python, proved for all costs and tie-breaks",
+    "contracts": "single steps of the Python, proved for all whole costs by CrossHair",
+    "fuzz": "the Python's results, on small random instances",
+    "large": "the Python's results and each of its steps, on large instances whose shares are known",
+    "machine": "the paper's lemmas, checked after every step of random runs by Hypothesis",
+    "conformance": "the Python takes the steps that the induction assumes, on random runs",
+}
+
+
+def methods_used(report: AuditContents) -> dict[str, str]:
+    """What each method that the rows name does."""
+    used = {check.engine for row in report.results for check in row.evidence or (row,)}
+    return {engine: meaning for engine, meaning in _METHODS.items() if engine in used}
+
+
+def blames_the_code(row: AuditRow) -> bool:
+    """The word "refuted" would read as if the paper's claim were false."""
+    return bool(row.blames) and row.verdict == Verdict.REFUTED and not row.as_expected
 
 
 def methods(row: AuditRow) -> list[str]:
@@ -52,46 +77,35 @@ def audit_tally(report: AuditContents) -> str:
 
 
 def surprise(row: AuditRow) -> str:
-    """Why a row is not as expected. A fault in the code is told once, by `surprises`."""
+    """Why a row is not as expected. A fault in the code is told once, at the top."""
+    if row.blames:
+        return f"it is not established of the code of {' and '.join(row.blames)}: see the top of this report"
     causes = [row.reason, row.counterexample and row.counterexample.sentence]
     causes += [check.reason for check in row.evidence]
     why = "; ".join(dict.fromkeys(cause for cause in causes if cause))
-    why = f"see the finding on {' and '.join(row.blames)}" if row.blames else why
     return f"expected {row.expected}, but it is {row.verdict}" + (f": {why}" if why else "")
 
 
 def surprises(report: AuditContents) -> Iterator[str]:
-    """One for each algorithm whose code has a fault, and one for each other row that is not as expected."""
-    for standing in report.algorithms:
-        if standing.fault:
-            spoiled = ", ".join(row.claim for row in report.results if standing.name in row.blames)
-            yield f"{standing.title} ({standing.name}) {_fault_text(standing.fault)} Rows that rest on it: {spoiled}."
-    yield from (f"{row.claim}: {surprise(row)}" for row in report.results if not (row.as_expected or row.blames))
-
-
-def _fault_text(fault: Result) -> str:
-    example = fault.counterexample
-    if example is None:
-        return f"is in doubt: {fault.reason}. No unfair allocation was found."
-    costs = f"the costs {json.dumps(example.instance.to_json()['costs'])}"
-    if example.allocation:
-        bundles = " ".join("{" + ", ".join(map(example.instance.item_name, each)) + "}" for each in example.allocation)
-        what = f"On {costs} it gives {bundles}, which breaks {fault.claim}"
-    elif example.witness.kind in ("raised", "invalid"):
-        what = f"On {costs} it gives no allocation, which breaks {fault.claim}"
-    else:
-        what = f"On {costs} a step breaks {fault.claim}"
-    ties = f", when `choose` answers {list(example.choices)}" if any(example.choices) else ""
-    return f"is wrong. {what}{ties}. {example.sentence}"
+    """One for each row that is not as expected, unless the code is the cause."""
+    return (f"{row.claim}: {surprise(row)}" for row in report.results if not (row.as_expected or row.blames))
 
 
 def standing_cells(standing: Standing) -> tuple[str, str, str]:
     """What goes under each of `STANDING_HEADINGS`."""
     algorithm = "all sizes" if standing.all_sizes else "no"
     if standing.fault:
-        return algorithm, "refuted" if standing.fault.counterexample else "unknown", "-"
+        return algorithm, "no: it is wrong" if standing.fault.counterexample else "unknown", "-"
     sampled = standing.sampled and f"{standing.sampled.examples} instances, {_size(standing.sampled)}"
     return algorithm, _size(standing.code) if standing.code else "no", sampled or "no"
+
+
+def large_sentence(report: AuditContents) -> str | None:
+    if scope := next((each.large for each in report.algorithms if each.large), None):
+        who = "The code" if all(each.large for each in report.algorithms) else "The code that passed"
+        sizes = f"up to {scope.n} agents or {scope.m} items"
+        return f"{who} also ran on {scope.examples} instances with known shares, of {sizes}."
+    return None
 
 
 def _size(scope: Scope) -> str:
@@ -99,30 +113,59 @@ def _size(scope: Scope) -> str:
 
 
 def audit_lines(report: AuditContents, width: int) -> Iterator[str]:
+    yield from wrapped(headline(report), width, "", "")
+    for standing in faulty(report):
+        yield from ("", fault_heading(standing))
+        for label, text in fault_details(report, standing):
+            yield from _labelled(f"  {label + ':':10}", text, width)
+    if report.algorithms:
+        yield ""
+        yield from _standings(report)
+        yield from wrapped(large_sentence(report) or "", width, "", "")
+    yield from ("", audit_tally(report))
+    yield from wrapped(f"{AUDIT_KEY} The assumptions are in --report FILE.html and --json.", width, "", "")
+    yield from ("", "Methods")
+    for engine, meaning in methods_used(report).items():
+        yield from _labelled(f"  {engine:13}", meaning, width)
+    yield ""
+    yield from _rows(report, width)
+    for sentence in surprises(report):
+        yield from wrapped(sentence, width, first="! ")
+    if report.findings:
+        yield from ("", "Findings about the paper")
+    for finding in report.findings:
+        yield from wrapped(finding, width, first="- ")
+    if faulty(report):  # a log is often read from its end
+        yield ""
+        yield from wrapped(f"{headline(report)} The details are at the top.", width, "", "")
+
+
+def _labelled(label: str, text: str, width: int) -> list[str]:
+    """A text of several lines is a program, and keeps them."""
+    margin = " " * len(label)
+    if "\n" in text:
+        return [(margin if k else label) + line for k, line in enumerate(text.splitlines())]
+    return wrapped(text, width, label, margin)
+
+
+def _standings(report: AuditContents) -> Iterator[str]:
+    table = [("", *STANDING_HEADINGS), *((each.name, *standing_cells(each)) for each in report.algorithms)]
+    widths = [max(map(len, column)) for column in zip(*table)]
+    return ("  ".join(map(str.ljust, cells, widths)).rstrip() for cells in table)
+
+
+def _rows(report: AuditContents, width: int) -> Iterator[str]:
+    verdicts = [CODE_FAILS if blames_the_code(row) else row.verdict for row in report.results]
     claim_width = max((len(row.claim) for row in report.results), default=0)
-    yield f"  {'claim':{claim_width}}  verdict  what it says, and how it was checked"
-    for row in report.results:
-        start = f"{' ' if row.as_expected else '!'} {row.claim:{claim_width}}  {row.verdict:7}  "
+    verdict_width = max(map(len, ["verdict", *verdicts]))
+    yield f"  {'claim':{claim_width}}  {'verdict':{verdict_width}}  what it says, and how it was checked"
+    for row, verdict in zip(report.results, verdicts):
+        start = f"{' ' if row.as_expected else '!'} {row.claim:{claim_width}}  {verdict:{verdict_width}}  "
         gist = textwrap.wrap(row.gist, max(width - len(start), 20))
         indent = "  " * bool(gist)
         for line in (*gist, *(indent + line for line in _packed(methods(row), width - len(start + indent)))):
             yield start + line
             start = " " * len(start)
-
-    yield ""
-    yield audit_tally(report)
-    for sentence in surprises(report):
-        yield from wrapped(sentence, width, first="! ")
-    yield from wrapped(f"{AUDIT_KEY} The assumptions are in --report FILE.html and --json.", width, "", "")
-    if report.algorithms:
-        table = [("", *STANDING_HEADINGS), *((each.name, *standing_cells(each)) for each in report.algorithms)]
-        widths = [max(map(len, column)) for column in zip(*table)]
-        yield ""
-        yield from ("  ".join(map(str.ljust, cells, widths)).rstrip() for cells in table)
-    if report.findings:
-        yield from ("", "Findings")
-    for finding in report.findings:
-        yield from wrapped(finding, width, first="- ")
 
 
 def _packed(phrases: Iterable[str], width: int) -> list[str]:
