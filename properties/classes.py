@@ -20,6 +20,7 @@ Pattern = tuple[int, ...]
 @dataclass(frozen=True)
 class CostClass:
     name: str
+    meaning: str  # a few words for `--help`
     masks: Callable[[int], Sequence[int]]  # n -> the masks that one item may have
     variable_count: Callable[[int, int], int]
     entry: Callable[[Sequence[Any], bool, int, range], Any]  # (variables, bit, item, the agent's cells) -> cost
@@ -93,6 +94,7 @@ CLASSES = {
     for costs in (
         CostClass(
             "restricted",
+            "each agent pays c(e) for item e, or nothing",
             _any_agents,
             lambda n, m: m,
             lambda x, bit, e, cells: x[e] if bit else 0,
@@ -101,6 +103,7 @@ CLASSES = {
         ),
         CostClass(
             "identical",
+            "all agents have the same costs",
             _all_agents,
             lambda n, m: m,
             lambda x, bit, e, cells: x[e],
@@ -108,6 +111,7 @@ CLASSES = {
         ),
         CostClass(
             "binary",
+            "every cost is 0 or 1",
             _any_agents,
             lambda n, m: 0,
             lambda x, bit, e, cells: int(bit),
@@ -115,14 +119,23 @@ CLASSES = {
         ),
         CostClass(
             "bivalued",
+            "the matrix holds at most two values",
             _any_agents,
             lambda n, m: 2,
             lambda x, bit, e, cells: x[0] + x[1] if bit else x[0],
             lambda costs: _is_finite(costs) and len(set().union(*costs)) <= 2,
         ),
-        CostClass("additive", _all_agents, lambda n, m: n * m, lambda x, bit, e, cells: x[cells[e]], _is_finite),
+        CostClass(
+            "additive",
+            "any costs from 0 up",
+            _all_agents,
+            lambda n, m: n * m,
+            lambda x, bit, e, cells: x[cells[e]],
+            _is_finite,
+        ),
         CostClass(
             "ordered",
+            "additive, with every row falling",
             _all_agents,
             lambda n, m: n * m,
             lambda x, bit, e, cells: reduce(add, (x[cell] for cell in cells[e:])),  # each variable is a step down
@@ -130,10 +143,16 @@ CLASSES = {
             items_commute=False,
         ),
         CostClass(
-            "infinite", _some_agents, lambda n, m: m, lambda x, bit, e, cells: x[e] if bit else INF, _is_infinite_class
+            "infinite",
+            "each agent pays c(e) for item e, or cannot take it",
+            _some_agents,
+            lambda n, m: m,
+            lambda x, bit, e, cells: x[e] if bit else INF,
+            _is_infinite_class,
         ),
         CostClass(
             "graph",
+            "infinite, with agents as vertices and items as edges",
             _two_agents,
             lambda n, m: m,
             lambda x, bit, e, cells: x[e] if bit else INF,

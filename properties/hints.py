@@ -7,7 +7,7 @@ from functools import partial
 
 from choreproof.core.errors import InputError, Undecided
 from choreproof.core.numbers import INF, Matrix, in_whole_numbers
-from choreproof.core.results import Counterexample, Result
+from choreproof.core.results import Counterexample, Result, joined
 from choreproof.core.scheduler.cases import run_alone
 from choreproof.core.scheduler.run import Run
 from choreproof.core.targets import Target
@@ -27,8 +27,7 @@ def with_hints(
     if any(_is_special(example, domain) for _, example in refuted):
         with suppress(InputError, Undecided):  # the verdicts stand without them
             hints = run_alone(partial(_all_hints, target, refuted, domain), run)
-    warnings = ("; ".join(filter(None, (r.warning, *hints.get(claim, ())))) for claim, r in zip(claims, results))
-    return [replace(result, warning=warning or None) for result, warning in zip(results, warnings)]
+    return [replace(r, warning=joined(r.warning, *hints.get(claim, ()))) for claim, r in zip(claims, results)]
 
 
 def _is_special(example: Counterexample, domain: Domain) -> bool:

@@ -8,10 +8,12 @@ from choreproof.cli.options import goods_option, options, timeout_option
 from choreproof.default_limits import SEARCH_TIMEOUT
 from choreproof.properties.classes import CLASSES
 
+_CLASSES = "\n".join(f"{name:12}{costs.meaning}" for name, costs in CLASSES.items())
+
 
 def size_options(n: int, m: int) -> Any:
     return options(
-        click.option("--costs", metavar="CLASS", help=f"One of {', '.join(CLASSES)}.  [default: restricted]"),
+        click.option("--costs", metavar="CLASS", help=f"The class of costs.  [default: restricted]\n\n\b\n{_CLASSES}"),
         click.option("-n", type=int, metavar="N", help=f"Up to this many agents.  [default: {n}]"),
         click.option("-m", type=int, metavar="M", help=f"Up to this many items.  [default: {m}]"),
         click.option("--edge-sizes", is_flag=True, help="Also cover one agent, and no items."),

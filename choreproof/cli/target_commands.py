@@ -8,6 +8,7 @@ from choreproof.cli.options import claim_option, epsilon_option, options, report
 from choreproof.cli.search_options import given, long_run_options, run_options, size_options, solver_options
 from choreproof.core.targets import BUILT_INS
 from choreproof.default_limits import FUZZ_EXAMPLES, FUZZ_SIZE, PROOF_SIZE
+from choreproof.properties.claims import RATIOS
 
 if TYPE_CHECKING:
     from choreproof.reports.report import Report
@@ -67,7 +68,7 @@ def fuzz(**arguments: Any) -> "Report":
 @click.argument("target")
 @click.option(
     "--of",
-    type=click.Choice(["cost", "mms", "efx", "efx-nonzero"]),
+    type=click.Choice(RATIOS),
     required=True,
     help="The claim whose best factor is sought.",
 )

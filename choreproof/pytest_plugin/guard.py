@@ -17,7 +17,7 @@ from choreproof.properties.concrete import known_instances
 from choreproof.properties.domain import Domain
 from choreproof.reports.phrases import result_scope
 
-_SHARED_FOLDER = "target"  # where choreproof 0.1 saved for every function that has no name
+_SHARED_FOLDER = "target"  # its instances are tried on every function that has no name
 _LONGEST_FOLDER = 60
 
 

@@ -41,6 +41,7 @@ class Worst(NamedTuple):
     ratio: Number
     costs: Matrix
     allocation: Allocation
+    choices: tuple[int, ...]
 
 
 def prove_by_enumeration(trials: Trials, claims: Sequence[Claim], run: Run) -> list[Result]:
@@ -79,14 +80,14 @@ def worst_by_enumeration(trials: Trials, measured: Claim, measure: Measure, run:
         return _finished(Result(name, Verdict.UNKNOWN, ENGINE, scope, reason=str(doubt)), code), worst
     scope = sweep.qualified(_scope(code))
     scope = replace(scope, assumptions=(*scope.assumptions, _HAS_INSTANCES)) if worst else scope
-    return _finished(_checked(Result(name, Verdict.PROVED, ENGINE, scope), trials, [], run), code), worst
+    return _finished(_checked(Result(name, Verdict.PROVED, ENGINE, scope), trials, [], run, worst), code), worst
 
 
 def _scope(code: LoadedCode) -> Scope:
     return code.domain.scope(ties=code.ties, numbers="integer", assumptions=(_DETERMINISTIC,))
 
 
-def _checked(proof: Result, trials: Trials, claims: Sequence[Claim], run: Run) -> Result:
+def _checked(proof: Result, trials: Trials, claims: Sequence[Claim], run: Run, worst: Worst | None = None) -> Result:
     """After a search that found nothing: it must have had instances, and a new process must agree with it."""
     target, domain = trials.target, trials.domain
     if _HAS_INSTANCES not in proof.scope.assumptions:
@@ -94,7 +95,9 @@ def _checked(proof: Result, trials: Trials, claims: Sequence[Claim], run: Run) -
     if target.built_in:
         return proof
     try:
-        recorded = run_alone(partial(_sample_of_runs, target, domain), run)
+        recorded = [RecordedRun(worst.costs, worst.choices, worst.allocation)] if worst else []
+        if not worst or worst.ratio != INF:  # that ratio rests on one instance alone
+            recorded += run_alone(partial(_sample_of_runs, target, domain), run)
         return replace(proof, warning=check_in_new_processes(target, claims, recorded, run))
     except Undecided as doubt:
         return replace(proof, verdict=Verdict.UNKNOWN, scope=replace(proof.scope, finished=()), reason=str(doubt))
@@ -206,6 +209,6 @@ class _RatioSearch(_Enumeration):
             if isinstance(done.outcome, Witness):
                 return done.counterexample(self.measured, costs)
             if (ratio := self.measure(costs, done.outcome)) > goal:
-                goal, worst = ratio, Worst(ratio, costs, done.outcome)
+                goal, worst = ratio, Worst(ratio, costs, done.outcome, done.choices)
             mark = Caveat(_HAS_INSTANCES)
         return worst or mark

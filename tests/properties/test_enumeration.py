@@ -108,6 +108,7 @@ def test_ratios_of_goods_and_crashes():
     options = {"costs": "identical", "n": 2, "m": 3, "max_cost": 2}
     assert ratio(lambda values: [list(range(len(values[0]))), []], "mms", goods=True, **options).ratio == 0
     assert ratio(lambda costs: [1 // costs[0][0]] and round_robin(costs), "mms", **options).verdict == "refuted"
+    assert ratio(lambda costs: [[0, 1][: len(costs[0])], []], "efx", **options).ratio == float("inf")
 
 
 @pytest.mark.parametrize("name", CLASSES)
