@@ -3,6 +3,7 @@
 import os
 import pickle
 from collections.abc import Iterable
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from functools import partial
 from itertools import count
@@ -12,10 +13,11 @@ from weakref import WeakValueDictionary
 from choreproof.core.errors import InputError
 from choreproof.core.numbers import Allocation, Exact, Matrix, parse_number
 from choreproof.core.results import Witness
-from choreproof.core.user_code import Function, Predicate, innermost, name_of
+from choreproof.core.user_code import Function, Predicate, ask, innermost, name_of
 from choreproof.properties.checkers import Spares
 from choreproof.properties.definitions import DEFINITIONS
 from choreproof.properties.definitions.definition import NO_FAMILY, Compares, Definition, Family
+from choreproof.properties.exact_functions import never_divides
 
 Claims = str | Function | Iterable[str | Function]
 
@@ -95,10 +97,18 @@ class Claim:
         """Why the claim fails on an allocation that `as_allocation` accepted, or None if it holds."""
         if self.predicate is None:
             return self.definition.checker(self, costs, allocation, deadline)
-        if (message := self.predicate.failure(costs, allocation)) is None:
+        if (message := _failure(self.predicate, costs, allocation)) is None:
             return None
         sentence = f"The claim {self} fails" + (f": {message}" if message else "")
         return Witness(OWN, "{detail}", detail=sentence if sentence.endswith((".", "!", "?")) else sentence + ".")
+
+
+def _failure(predicate: Predicate, costs: Matrix, allocation: Allocation) -> str | None:
+    """`Predicate.failure` runs a failing claim again on Fractions, which is ten times slower and seldom needed."""
+    if never_divides(predicate.function):
+        with suppress(Exception, SystemExit):  # `failure` then says what is wrong
+            return ask(predicate.function, costs, allocation)
+    return predicate.failure(costs, allocation)
 
 
 def _packed(function: Function) -> bytes:

@@ -9,10 +9,11 @@ CLAIMS = [
     *("ef", "ef1", "efx", "efx:2", "efx:1/2", "efx:0", "prop", "po"),
     *("mms", "mms:7/6", "mms:2/3", "mms:0", "cost:1", "cost:3/2", "gap:0", "gap:1/4"),
     *("prop1", "propx", "eq1", "eqx", "efx-nonzero", "efx-nonzero:2"),
+    *("pmms", "pmms:4/3", "pmms:0"),
 ]
 GOODS_CLAIMS = [
     *("ef", "ef1", "efx", "efx:2", "efx:1/2", "efx-nonzero", "efx-nonzero:1/2", "prop", "prop1", "propx"),
-    *("eq1", "eqx", "po", "mms", "mms:7/6", "mms:2/3"),
+    *("eq1", "eqx", "po", "mms", "mms:7/6", "mms:2/3", "pmms", "pmms:1/2"),
 ]
 DIRECTED_CLAIMS = [*((claim, False) for claim in CLAIMS), *((claim, True) for claim in GOODS_CLAIMS)]
 
@@ -67,6 +68,8 @@ def holds_for_goods(kind, alpha, v, x):
             return all(has[i] >= without(j, j, g) for i, j in pairs for g in x[j])
         case "mms":
             return all(has[i] >= alpha * share(v[i], n, goods=True) for i in range(n))
+        case "pmms":
+            return all(has[i] >= alpha * share([v[i][g] for g in (*x[i], *x[j])], 2, goods=True) for i, j in pairs)
         case "po":
             others = (list(map(cost, v, y)) for y in allocations(v))
             return not any(other != has and all(a >= b for a, b in zip(other, has)) for other in others)
@@ -105,6 +108,9 @@ def holds(claim, costs, x, goods=False):
             return all(paid[i] - costs[i][e] <= p for i in range(n) for p in paid for e in x[i])
         case "mms":
             return all(inf in costs[i] or paid[i] <= alpha * share(costs[i], n) for i in range(n))
+        case "pmms":
+            pools = [(i, [costs[i][e] for e in (*x[i], *x[j])]) for i in range(n) for j in range(n) if i != j]
+            return all(inf in pool or paid[i] <= alpha * share(pool, 2) for i, pool in pools)
         case "cost":
             return sum(paid) <= alpha * min(map(sum, alternatives()))
         case "gap":

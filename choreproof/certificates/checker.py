@@ -36,7 +36,7 @@ MOST_LINE_BYTES = 4_000_000
 MOST_CASE_BYTES = 250_000_000  # one case is held in memory at a time
 MOST_COMPRESSION = 100
 MOST_ALLOCATIONS = 20_000_000  # of an instance, up to equal items
-MOST_RIVALS = 2_000_000  # allocations that mms, po, cost or gap compares with, times the number of variables
+MOST_RIVALS = 2_000_000  # allocations that mms, pmms, po, cost or gap compares with, times the number of variables
 
 
 class Invalid(Exception):
@@ -125,6 +125,7 @@ class Instance:
         self.n, self.m, self.of_numbers = len(costs), len(costs[0]), not isinstance(zero, Form)
         self.totals = [self.cost(i, range(self.m)) for i in range(self.n)]
         self.shares: dict[tuple[Cost, ...], Cost] = {}  # by row: a number, or a variable that `Case` puts here
+        self.pair_shares: dict[tuple[int, ...], Cost] = {}  # of numbers: by the sorted costs of two bundles
         self.outcomes: list[tuple[Cost, ...]] = []  # what each agent pays, in each allocation
 
     def cost(self, i: int, bundle: Iterable[int]) -> Cost:
@@ -181,10 +182,21 @@ class Instance:
             if None in row:
                 continue
             if self.of_numbers and row not in self.shares:
-                self.shares[row] = (
-                    max(map(min, self.partitions(i))) if self.goods else min(map(max, self.partitions(i)))
-                )
+                self.shares[row] = self.share(row, self.n)
             yield [self.worse(q * own[i], p * self.shares[row])]
+
+    def pairwise_share(self, name: str, p: int, q: int, x: Allocation, own: list[Cost]) -> Iterator[Way]:
+        """She could cut her own and another bundle in two, so that each half is better than her own, even times α."""
+        for i, j in product(range(self.n), repeat=2):
+            pooled = [self.costs[i][e] for e in (*x[i], *x[j])]
+            if i == j or None in pooled:
+                continue
+            if not self.of_numbers:
+                yield from ([self.worse(q * own[i], p * half) for half in cut] for cut in self.partitions(pooled, 2))
+                continue
+            if (key := tuple(sorted(pooled))) not in self.pair_shares:
+                self.pair_shares[key] = self.share(pooled, 2)
+            yield [self.worse(q * own[i], p * self.pair_shares[key])]
 
     def pareto(self, name: str, p: int, q: int, x: Allocation, own: list[Cost]) -> Iterator[Way]:
         """In another allocation nobody does worse, and the gains add up to more than 0."""
@@ -210,11 +222,16 @@ class Instance:
             elif None not in self.totals:
                 yield [self.worse(q * (paid - rival), p * total) for total in self.totals]
 
-    def partitions(self, i: int) -> Iterator[list[Cost]]:
-        """What the bundles cost agent i, in each partition of the items into n bundles, which may be empty."""
-        copies = [self.costs[i]] * self.n
+    def share(self, row: Sequence[Cost], parts: int) -> Cost:
+        """For costs that are numbers: the worst bundle of the best partition."""
+        partitions = self.partitions(row, parts)
+        return max(map(min, partitions)) if self.goods else min(map(max, partitions))
+
+    def partitions(self, row: Sequence[Cost], parts: int) -> Iterator[list[Cost]]:
+        """What the bundles cost, in each partition of items with these costs into so many. A bundle may be empty."""
+        copies = [row] * parts
         self.limit(allocation_count(copies))
-        return ([self.cost(i, bundle) for bundle in y] for y in allocations(copies, True))
+        return ([sum((row[e] for e in bundle), self.zero) for bundle in y] for y in allocations(copies, True))
 
     def limit(self, rivals: int) -> None:
         if rivals * (1 if self.of_numbers else len(self.zero)) > MOST_RIVALS:
@@ -277,6 +294,11 @@ CLAIMS = {
         Instance.maximin_share,
         "c_i(X_i) <= α (the least that the dearest of n bundles can cost her)",
         "v_i(X_i) >= α (the most that the poorest of n bundles can be worth to her)",
+    ),
+    "pmms": Definition(
+        Instance.pairwise_share,
+        "c_i(X_i) <= α (the least that the dearer of two bundles made from X_i and X_j can cost her)",
+        "v_i(X_i) >= α (the most that the poorer of two bundles made from X_i and X_j can be worth to her)",
     ),
     "po": Definition(
         Instance.pareto,
@@ -585,7 +607,8 @@ class Case:
         share, sign = instance.shares[row], -1 if instance.goods else 1
         always = [(sign * (instance.n * share - instance.totals[i]), False)]
         always += [(share - cost, False) for cost in row if not instance.goods]
-        return ([*always, *((sign * (share - load), False) for load in loads)] for loads in instance.partitions(i))
+        partitions = instance.partitions(row, instance.n)
+        return ([*always, *((sign * (share - load), False) for load in loads)] for loads in partitions)
 
     def farkas(self, clause: list[int], multipliers: list[int]) -> None:
         """Were all literals false, the opposite inequalities would hold, and so would their sum, which cannot."""

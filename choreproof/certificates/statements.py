@@ -37,6 +37,9 @@ def about_instance(claims: Sequence[Claim], matrix: Matrix) -> Statement:
         searches += [
             (checker.allocation_count([row] * len(costs)), checker.MOST_RIVALS) for row in costs if None not in row
         ]
+    if "pmms" in names:
+        finite = ([cost for cost in row if cost is not None] for row in costs)
+        searches += [(checker.allocation_count([row] * 2), checker.MOST_RIVALS) for row in finite]
     for count, most in searches:
         if count > most:
             raise InputError(f"the instance is too large for a certificate: it needs over {most:,} allocations tried")

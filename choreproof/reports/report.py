@@ -134,7 +134,8 @@ class RatioReport(RatioContents, Report):
             only the worst that was seen, or None.
         attained: Whether an instance reaches the ratio. If not, instances only come ever closer to it.
         instance: An `Instance` that reaches it, or comes close.
-        allocation: What the target returns on that instance.
+        allocation: What the target returns on that instance. From `exists`, its best allocation.
+        sentence: From `exists`, the ratio in words.
 
     Example:
         >>> from choreproof import ratio

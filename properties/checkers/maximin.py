@@ -18,14 +18,14 @@ from choreproof.properties.shares import goods_share
 def share(row: CostRow, n: int, goods: bool = False) -> Number:
     if INF in row:
         return INF
-    return _worst_bundle(row, _search_share(row, n, None, None, goods)[0], goods)
+    return _worst_bundle(row, search_share(row, n, None, None, goods)[0], goods)
 
 
 def share_bounds(row: CostRow, n: int, goods: bool = False) -> tuple[Number, Number]:
     """A lower and an upper bound on the share, found without a search."""
     if INF in row:
         return INF, INF
-    bundles, bound = _search_share(row, n, None, time.monotonic(), goods)
+    bundles, bound = search_share(row, n, None, time.monotonic(), goods)
     lower, upper = sorted([simplest(bound), _worst_bundle(row, bundles, goods)])
     return lower, upper
 
@@ -55,10 +55,10 @@ def check_mms(
         if len(agents := still_open()) > 1:
             # No share betters that of the agents' best numbers, so one search may settle them all.
             envelope = list(map(best, zip(*(costs[i] for i in agents))))
-            _, common = _search_share(envelope, n, worst(map(limit, agents)), _part_of(until, 2), goods)
+            _, common = search_share(envelope, n, worst(map(limit, agents)), _part_of(until, 2), goods)
             bounds.update({i: worst(bounds[i], common) for i in agents})
         for k, i in enumerate(agents := still_open()):
-            bundles, bound = _search_share(costs[i], n, limit(i), _part_of(until, len(agents) - k), goods)
+            bundles, bound = search_share(costs[i], n, limit(i), _part_of(until, len(agents) - k), goods)
             bounds[i] = worst(bounds[i], bound)
             if falls_short(i, shown := _worst_bundle(costs[i], bundles, goods)):
                 return _witness(i, own[i], shown, bundles, factor, goods)
@@ -90,7 +90,7 @@ def _plain_bound(row: CostRow, n: int, goods: bool) -> Number:
     return equal_part if goods else max(max(row, default=0), equal_part)
 
 
-def _search_share(
+def search_share(
     row: CostRow, n: int, limit: Exact | None, deadline: float | None, goods: bool
 ) -> tuple[Allocation, Exact]:
     """A partition and a bound on the share, improved until they show whether the share betters `limit`."""

@@ -1,6 +1,6 @@
 """The built-in claims. Each is declared once, as a `Definition`, and every engine works from that."""
 
-from choreproof.properties.definitions import comparisons, efficiency, maximin
+from choreproof.properties.definitions import comparisons, efficiency, maximin, pairwise_maximin
 from choreproof.properties.definitions.definition import Definition
 
 __all__ = ["DEFINITIONS"]
@@ -10,6 +10,7 @@ DEFINITIONS: dict[str, Definition] = {
     for definition in (
         *comparisons.ALL,
         maximin.MMS,
+        pairwise_maximin.PMMS,
         efficiency.PO,
         efficiency.COST,
         efficiency.GAP,

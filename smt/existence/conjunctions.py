@@ -14,6 +14,8 @@ from choreproof.properties.definitions.definition import Compares
 
 ENGINE = "exists"
 
+Judge = Callable[[Allocation], bool]
+
 
 @dataclass(frozen=True)
 class Conjunction:
@@ -52,7 +54,7 @@ class Conjunction:
                 return witness
         return None
 
-    def judge(self, costs: Matrix) -> Callable[[Allocation], bool]:
+    def judge(self, costs: Matrix) -> Judge:
         """Whether an allocation meets the claims. It remembers the slow checkers' witnesses, which rule out others."""
         sign = -1 if self.goods else 1
         too_heavy: dict[int, Number] = {}  # an agent's burden at which `mms` failed

@@ -7,7 +7,7 @@ from itertools import combinations_with_replacement
 
 from choreproof.core.numbers import INF, Allocation, Matrix, Number, in_whole_numbers
 from choreproof.smt.existence.agent_and_item_types import Groups, equal_groups, takers
-from choreproof.smt.existence.conjunctions import Conjunction
+from choreproof.smt.existence.conjunctions import Conjunction, Judge
 from choreproof.smt.existence.one_instance.bundle_tables import Bundles, Tables
 
 _MOST_BUNDLES = 2**19
@@ -21,14 +21,16 @@ _WORK_OF_A_CHECK = 500
 class Backtracking:
     """Finds an allocation that meets the claims or, with `widest`, the one that meets them by the widest margin."""
 
-    def __init__(self, wanted: Conjunction, costs: Matrix, *, widest: bool = False) -> None:
+    def __init__(
+        self, wanted: Conjunction, costs: Matrix, *, widest: bool = False, accepts: Judge | None = None
+    ) -> None:
         self.found: Allocation | None = None
         self._wanted, self._widest = wanted, widest
         # The largest set of twins chooses first, since they have the least freedom.
         twins = sorted(equal_groups(map(tuple, costs), wanted.is_symmetric), key=len, reverse=True)
         agents = [i for group in twins for i in group]
         self._costs, self._turns = in_whole_numbers([costs[i] for i in agents]), list(map(agents.index, sorted(agents)))
-        self._accepts = wanted.judge(costs)
+        self._accepts = accepts or wanted.judge(costs)
         self._needed: Number = 0  # the margin that a further allocation must have
 
     def run(self) -> Allocation | None:

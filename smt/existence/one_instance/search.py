@@ -1,7 +1,7 @@
 """Does one instance have an allocation that meets the claims?"""
 
 from collections.abc import Iterator, Sequence
-from functools import partial
+from functools import cache, partial
 
 from choreproof.core.allocations import as_allocation
 from choreproof.core.errors import InputError, Undecided
@@ -37,7 +37,7 @@ def exists_for_instance(claims: Sequence[Claim], instance: Instance, run: Run) -
     scope = Scope(narrowest_class(instance.costs), instance.n, instance.m, one_instance=True, goods=wanted.goods)
     costs = in_whole_numbers(instance.costs) if wanted.is_symmetric else instance.costs
     try:
-        allocation = run_alone(partial(_decide, wanted, costs, Solver.of(run)), run)
+        allocation = run_alone(partial(fair_allocation, wanted, costs, Solver.of(run)), run)
     except Undecided as doubt:
         return Result(str(wanted), Verdict.UNKNOWN, ENGINE, scope, reason=str(doubt)), None
     if allocation is None:
@@ -45,17 +45,20 @@ def exists_for_instance(claims: Sequence[Claim], instance: Instance, run: Run) -
     return Result(str(wanted), Verdict.PROVED, ENGINE, scope), allocation
 
 
-def _decide(wanted: Conjunction, costs: Matrix, solver: Solver) -> Allocation | None:
+def fair_allocation(wanted: Conjunction, costs: Matrix, solver: Solver) -> Allocation | None:
+    """One that the checkers accept, or None if there is none. Call it in a worker."""
     name = f"exists-{wanted.file_name}-instance-{digest(repr(costs))[:12]}"
     groups = equal_groups(zip(*costs), wanted.is_symmetric)
     count, keeps_queries = allocation_count(costs, groups), solver.export or solver.cross_check
+    # The confirmation below then asks the checkers only about allocations that the search did not.
+    accepts = cache(wanted.judge(costs)) if count <= _FEW_ENOUGH_TO_CONFIRM else wanted.judge(costs)
     if (found := wanted.first_met(costs, guesses(wanted, costs))) is None:
         searches: list[SolverSearch | Backtracking] = [SolverSearch(wanted, costs, name, solver)]
         if not keeps_queries and (count <= _FEW_ENOUGH_TO_GO_THROUGH or not wanted.is_symmetric):
-            searches.append(Backtracking(wanted, costs))
+            searches.append(Backtracking(wanted, costs, accepts=accepts))
         found = first_answer(searches)
     if found is None:
-        if count <= _FEW_ENOUGH_TO_CONFIRM and wanted.first_met(costs, allocations(costs, groups)):
+        if count <= _FEW_ENOUGH_TO_CONFIRM and any(map(accepts, allocations(costs, groups))):
             raise Undecided("an error in choreproof: the search missed an allocation that the checkers accept")
         return None
     if as_allocation(found, costs) != found or wanted.violation(costs, found):

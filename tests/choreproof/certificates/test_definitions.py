@@ -31,7 +31,7 @@ def test_the_checker_needs_only_the_standard_library():
 
 def test_what_the_checker_knows_is_built_in():
     assert checker.CLASSES.keys() == CLASSES.keys()
-    assert len(checker.CLAIMS) >= 13
+    assert len(checker.CLAIMS) >= 14
     for name in checker.CLAIMS:
         kind = DEFINITIONS[name]
         assert checker.takes_a_factor(name) == (kind.factor != "none")
