@@ -8,7 +8,7 @@ from contextlib import closing
 import psutil
 import pytest
 
-from choreproof import InputError
+from choreproof import InputError, fuzz, prove, ratio
 from choreproof.core.errors import Undecided
 from choreproof.core.scheduler import workers
 from choreproof.core.scheduler.cases import run_alone, run_cases
@@ -138,3 +138,26 @@ def test_work_that_cannot_be_pickled_still_runs(tmp_path):
     target, held = Target(Counted(tmp_path, COUNTER).name), (k for k in [1])
     with imported_once(target):
         assert run_alone(lambda: next(held) + target.function(), Run()) == 2
+
+
+TURNS = """
+def f(costs):
+    left, bundles = list(range(len(costs[0]))), [[] for _ in costs]
+    for turn in range(len(left)):
+        i = turn % len(costs)
+        bundles[i].append(min(left, key=costs[i].__getitem__))
+        left.remove(bundles[i][-1])
+    return bundles
+"""
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    ("search", "claim", "verdict", "imports"),
+    [(prove, "ef1", "proved", 3), (prove, "ef", "refuted", 2), (fuzz, "ef1", "tested", 1), (ratio, "mms", "proved", 3)],
+)
+def test_only_the_final_checks_import_again(tmp_path, search, claim, verdict, imports):
+    """A proof is rerun under two hash seeds, and a counterexample is confirmed once."""
+    file = Counted(tmp_path, TURNS)
+    assert search(file.name, claim, costs="additive", n=2, m=2, jobs=2).verdict == verdict
+    assert len(file.importers()) == imports
