@@ -17,7 +17,7 @@ from choreproof.core.scheduler.sweep import Caveat, Size, Sweep, settle
 from choreproof.core.targets import Target
 from choreproof.properties.claims import Claim
 from choreproof.properties.concrete.confirmation import confirmed
-from choreproof.properties.concrete.global_generators import GeneratorWatch
+from choreproof.properties.concrete.global_generators import GeneratorWatch, without_entropy
 from choreproof.properties.concrete.loaded import LoadedCode, load_code
 from choreproof.properties.concrete.new_process import RecordedRun, check_in_new_processes
 from choreproof.properties.concrete.replay import Attempt, attempt, every_attempt, scripted
@@ -167,8 +167,8 @@ class _Enumeration:
     def runs(self, size: Size, case: range) -> Iterator[tuple[Matrix, Attempt]]:
         """Raises `Undecided` at the end if the runs were not deterministic."""
         instances = list(filter(self.domain.meets_precondition, _numbering(self.domain, size).instances(case)))
-        self.target.takes_choose  # noqa: B018 - this loads the target, which may seed a generator
-        watch, first_runs = GeneratorWatch(), []
+        self.target.takes_choose  # noqa: B018 - finding out may run the target, which the watch should not see
+        watch, first_runs = GeneratorWatch(self.target.function), []
         for costs in instances:
             attempts = every_attempt(self.target, costs)
             first_runs.append((costs, next(attempts)))
@@ -177,7 +177,8 @@ class _Enumeration:
             for costs in instances:
                 watch.require_own_seed(partial(attempt, self.target, costs, scripted(())), costs)
         for costs, done in first_runs[:: -max(len(first_runs) // _REPEATED, 1)]:
-            if attempt(self.target, costs, scripted(done.choices)).outcome != done.outcome:
+            again = without_entropy(partial(attempt, self.target, costs, scripted(done.choices)), costs)
+            if again.outcome != done.outcome:
                 raise Undecided(_not_repeated(costs))
 
 

@@ -3,6 +3,8 @@
 import itertools
 import json
 import random
+import tempfile
+import uuid
 from fractions import Fraction
 
 import numpy as np
@@ -53,14 +55,32 @@ def test_claims_are_settled_apart():
     assert [result.verdict for result in report.results] == ["refuted", "proved", "refuted"]
 
 
-@pytest.mark.parametrize("draw", [random.random, np.random.random])
+OWN, OWN_IN_NUMPY = random.Random(1), np.random.default_rng(1)
+
+
+@pytest.mark.parametrize(
+    "draw",
+    [
+        lambda: random.random(),
+        lambda: np.random.random(),
+        lambda: random.Random().random(),
+        lambda: np.random.default_rng().random(),
+        lambda: OWN.random(),
+        lambda: OWN_IN_NUMPY.random(),
+    ],
+)
 def test_a_rare_failure_by_chance_is_never_proved(draw):
-    result = only(unfair_when(lambda row: draw() < 1e-9))
+    result = only(lambda costs: None if draw() < 1e-9 else round_robin(costs))
     assert (result.verdict, "random numbers" in result.reason) == ("unknown", True)
 
 
 def test_a_generator_that_each_call_seeds_is_no_obstacle():
     assert only(unfair_when(lambda row: random.seed(1) or random.random() < 1e-9)).verdict == "proved"
+    assert only(unfair_when(lambda row: np.random.default_rng(1).random() < 1e-9)).verdict == "proved"
+
+
+def test_a_temporary_file_is_no_obstacle():
+    assert only(unfair_when(lambda row: not tempfile.mktemp(uuid.uuid4().hex))).verdict == "proved"
 
 
 def test_answers_that_change_are_never_proved():
@@ -75,8 +95,7 @@ def test_answers_that_change_are_never_proved():
 @pytest.mark.slow
 def test_a_new_process_must_agree(tmp_path):
     (tmp_path / "mine.py").write_text(
-        "import os\nFIRST = os.environ.get('PYTHONHASHSEED') == '2'\n"
-        "def deal(costs): return [[0] * (i == FIRST) for i in range(2)]\n"
+        "FIRST = hash('b') % 2\ndef deal(costs): return [[0] * (i == FIRST) for i in range(2)]\n"
     )
     assert "in a new process" in only(f"{tmp_path / 'mine.py'}:deal", m=1).reason
 
