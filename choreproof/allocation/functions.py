@@ -19,7 +19,7 @@ from choreproof.default_limits import INSTANCE_TIMEOUT
 from choreproof.files.allocations.bundles import AllocationSource, load_allocation
 from choreproof.files.bids.costs import Free
 from choreproof.files.bids.item_costs import ItemCosts
-from choreproof.files.matrices.sides import restriction_leaning
+from choreproof.files.matrices.guesses import restriction_leaning
 from choreproof.files.sources import InstanceSource, Reading, read_input
 from choreproof.files.table_options import TableOptions
 from choreproof.options import claims_for, make_target, need_extra, start_run

@@ -29,7 +29,7 @@ _MARKS = (
 _WINDOWS_1252 = "".join(bytes([byte]).decode("cp1252", "ignore") or chr(byte) for byte in range(256))
 _STRAY_BYTES = {0xDC00 + byte: _WINDOWS_1252[byte] for byte in range(128, 256)}
 _CHUNK = 2**20
-_ROUNDED = re.compile(r"(?<![\d.])\d+\.\d{5,7}[1-9](?!\d)")
+_ROUNDED = re.compile(r"(?<![\d.])\d++\.\d{5,7}[1-9](?!\d)")
 
 
 class InvalidJson(InputError):

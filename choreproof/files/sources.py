@@ -24,8 +24,7 @@ from choreproof.files.layouts.literals import is_literal, read_literal
 from choreproof.files.layouts.tables import Table
 from choreproof.files.matrices.cost_lists import find_cost_columns, read_cost_list
 from choreproof.files.matrices.from_table import read_matrix
-from choreproof.files.matrices.mappings import is_nested_mapping, read_mapping
-from choreproof.files.matrices.sides import transposed
+from choreproof.files.matrices.mappings import is_nested_mapping, read_mapping, transposed
 from choreproof.files.objects import check_direction, is_about_goods, read_object
 from choreproof.files.table_options import GUESSED, TableOptions
 from choreproof.files.values import Notes

@@ -18,7 +18,7 @@ CUT_SHORT = "dots stand for costs that were left out: print them all, as with df
 
 # Bad costs match too, so that they are refused instead of taken for names.
 _MEANT_AS_COST = re.compile(
-    r"[-+−]?(?:[.,]?\d[\d.,/' \u00a0\u202f]*(?:e[-+]?\d+)?|inf(?:inity)?|∞|nan)|#?n/a|null|#[a-z/0]+[!?]|[-?]",
+    r"[-+−]?(?:[.,]?\d[\d.,/' \u00a0\u202f]*+(?:e[-+]?\d+)?|inf(?:inity)?|∞|nan)|#?n/a|null|#[a-z/0]+[!?]|[-?]",
     re.IGNORECASE,
 )
 _TOO_LARGE = 10 ** (2 * MAX_DIGITS + 1)
@@ -31,9 +31,11 @@ class Notes:
 
     def __init__(self, warnings: list[str], source: str = "") -> None:
         self._warnings, self.source, self.left_out = warnings, source, dict[str, None]()
+        self._said = set(warnings)
 
     def warn(self, text: str) -> None:
-        if (line := f"{self.source}: {text}" if self.source else text) not in self._warnings:
+        if (line := f"{self.source}: {text}" if self.source else text) not in self._said:
+            self._said.add(line)
             self._warnings.append(line)
 
     def leave_out(self, part: str) -> None:
@@ -99,10 +101,15 @@ def narrow(text: str) -> str:
     return text.translate(_NARROW)
 
 
+def composed(text: str) -> str:
+    """Accents joined to their letters. That takes quadratic time on a long run of accents, which is no name."""
+    return unicodedata.normalize("NFC", text) if len(text) < 1000 else text
+
+
 def name_key(name: str) -> str:
     """Equal for two ways of typing one name."""
-    key = " ".join(unicodedata.normalize("NFC", narrow(name)).casefold().split())
-    return re.sub(r"^(\d+)\.0$", r"\1", key)
+    key = " ".join(composed(narrow(name)).casefold().split())
+    return key[:-2] if key.endswith(".0") and key[:-2].isdecimal() else key
 
 
 def heading_key(text: str) -> str:
@@ -110,14 +117,14 @@ def heading_key(text: str) -> str:
     return " ".join(re.findall(r"[^\W_]+|#", narrow(text).casefold()))
 
 
-def distinct_names(names: Iterable[str], kind: str, place: Callable[[int], str]) -> tuple[str, ...]:
+def distinct_names(names: Iterable[str], kind: str, place: Callable[[int], str], advice: str = "") -> tuple[str, ...]:
     seen: dict[str, str] = {}
     for k, name in enumerate(names):
         key = name_key(name)
         if not key:
             raise InputError(f"{place(k)}: the {kind}'s name is empty")
         if key in seen:
-            raise InputError(f"{place(k)}: duplicate {kind} name {shown(name)}")
+            raise InputError(f"{place(k)}: duplicate {kind} name {shown(name)}{advice}")
         seen[key] = name
     return tuple(seen.values())
 

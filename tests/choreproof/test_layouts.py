@@ -282,7 +282,7 @@ def test_a_dict_of_dicts_is_turned_or_doubted(read):
 def test_a_table_past_the_limit_is_refused_before_it_is_held(tmp_path, monkeypatch, line, count):
 
     monkeypatch.setattr(limits, "MAX_CELLS", 900_000)
-    monkeypatch.setattr("choreproof.files.matrices.size_limit._HELD_UNCOUNTED", 10_000)
+    monkeypatch.setattr("choreproof.files.matrices.from_table._HELD_UNCOUNTED", 10_000)
     (path := tmp_path / "large.csv").write_text(f"{line}\n" * count)
     tracemalloc.start()
     try:

@@ -4,28 +4,29 @@ import csv
 import io
 import re
 from collections.abc import Iterable, Sequence
+from functools import cache, partial
 
 from choreproof.core.errors import InputError
 from choreproof.core.instance import Instance
 from choreproof.core.numbers import Allocation, to_json
+from choreproof.files.allocations.hotcrp import Reviews, read_action
 from choreproof.files.allocations.rosters import Roster
 from choreproof.files.bids.columns import PAPER_HEADINGS, PERSON_HEADINGS
 from choreproof.files.bids.costs import Contact
 from choreproof.files.layouts.tables import Table, TableRow
 from choreproof.files.objects import check_direction
-from choreproof.files.values import heading_key, name_key, shown
+from choreproof.files.values import name_key, shown
 
 # What a spreadsheet would run. An apostrophe is guarded too, so that the guard can be taken off again.
-_NEEDS_GUARD = re.compile(r"\s*[=+\-@\uff1d\uff0b\uff0d\uff20']|[\t\r\n]")
+_NEEDS_GUARD = re.compile(r"\s*+[=+\-@\uff1d\uff0b\uff0d\uff20']|[\t\r\n]")
 
 _HEADINGS = {
     **PERSON_HEADINGS,
     "item": (*PAPER_HEADINGS, "good"),
     "action": ("action", "assignment", "assignment type"),
+    "type": ("reviewtype", "review type"),
+    "round": ("round", "review round"),
 }
-_REVIEW = re.compile(r"(?:primary|secondary|optional|external|pc|meta|)(?:review(?:er)?)?|assign(?:ed)?|yes")
-_WITHDRAWAL = re.compile(r"(?:clear|no)(?:review)?|none|unassign(?:review)?")
-_EVERY = ("all", "any", "#pc", "pc")
 
 
 def read_assignment(
@@ -55,26 +56,21 @@ def read_assignment(
         is_stranger = email and known["email"]
         return agents.find(email if is_stranger else name or f"{given} {family}".strip() or email or number)
 
-    pairs: list[tuple[int, int]] = []
+    pairs, reviews = list[tuple[int, int]](), Reviews(items, table.notes)
+    action_in = cache(partial(read_action, notes=table.notes))
     for row in table.records(header, columns):
-        action = heading_key(row.cell(columns.get("action"))).replace(" ", "")
         item = _unguarded(row.cell(columns["item"]), items)
         try:
-            if _REVIEW.fullmatch(action):
+            if "action" not in columns:
                 agent = agent_in(row)
                 pairs += [(agent, items.find(item))] if item else []
-            elif not _WITHDRAWAL.fullmatch(action):
-                table.notes.warn(
-                    f"rows with the action {shown(row.cell(columns['action']))} assign no review, and were ignored"
-                )
-            elif pairs:
-                whose = None if row.cell(columns.get("email")).lower() in _EVERY else agent_in(row)
-                which = None if item.lower() in _EVERY else items.find(item)
-                pairs = [(i, e) for i, e in pairs if whose not in (None, i) or which not in (None, e)]
+            elif action := action_in(*(row.cell(columns.get(role)) for role in ("action", "type", "round"))):
+                who = next(filter(None, (row.cell(columns.get(role)) for role in PERSON_HEADINGS)), "")
+                reviews.apply(action, item, who, partial(agent_in, row))
         except InputError as error:
             raise InputError(f"row {row.number}: {error}") from None
     bundles: list[list[int]] = [[] for _ in range(agents.count)]
-    for i, e in pairs:
+    for i, e in (*pairs, *reviews.held):
         bundles[i].append(e)
     return bundles
 

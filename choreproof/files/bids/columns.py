@@ -8,7 +8,7 @@ from choreproof.core.errors import InputError
 from choreproof.files.bids.conflicts import mentions_a_conflict
 from choreproof.files.bids.costs import is_bid_word
 from choreproof.files.layouts.tables import Table, TableRow, column_key
-from choreproof.files.matrices.sides import agent_likeness
+from choreproof.files.matrices.labels import agent_likeness, is_address
 from choreproof.files.values import heading_key, is_meant_as_cost, is_text, shown, some
 
 
@@ -17,16 +17,8 @@ def _numbered(*nouns: str) -> tuple[str, ...]:
 
 
 _PEOPLE = ("reviewer", "member", "pc member", "bidder", "agent", "user")
-PAPER_HEADINGS = (
-    *_numbered("paper", "submission", "item"),
-    "paper",
-    "submission",
-    "pid",
-    "item",
-    "chore",
-    "forum",
-    "head",
-)
+_PAPERS = ("paper", "submission", "item")
+PAPER_HEADINGS = (*_numbered(*_PAPERS), "paper", "submission", "pid", "item", "chore", "forum", "head")
 PERSON_HEADINGS = {
     "email": ("email", "e mail", "reviewer email", "member email", "reviewer e mail", "email address", "mail"),
     "id": (*_numbered(*_PEOPLE, "profile"), "tail"),
@@ -39,11 +31,10 @@ _HEADINGS = {
     "title": ("title", "paper title", "submission title"),
     **PERSON_HEADINGS,
     "bid": ("bid", "preference", "pref", "bid value", "bids", "bidding", "reviewer bid", "bid label", "label"),
-    "weight": ("weight",),
+    "weight": ("weight", "constraint"),
 }
 _NEEDED = {"paper": {"paper", "title"}, "reviewer": {"email", "id", "name", "family"}, "bid": {"bid"}}
 _EXAMPLES = {"paper": "paper", "reviewer": "email or reviewer", "bid": "bid or preference"}
-_ADDRESS = re.compile(r"~\S+\d|[^\s@]+@[^\s@]+")  # a profile of OpenReview, or an email
 
 
 def find_bid_columns(table: Table, has_header: bool | None) -> tuple[dict[str, int], TableRow] | None:
@@ -52,6 +43,8 @@ def find_bid_columns(table: Table, has_header: bool | None) -> tuple[dict[str, i
         weight = columns.pop("weight", None)
         if is_edges := {"head", "tail"} <= {cell.lower() for cell in header.cells}:
             columns = _edge_columns(columns, weight, [row for row in table.top if row.number > header.number])
+        elif weight is not None and header.cells[weight].lower() == "constraint":
+            columns.setdefault("bid", weight)
         if not _missing(columns) and (is_edges or not _is_cost_matrix(table, columns, header)):
             return columns, header
     return None if has_header else _without_header(table)
@@ -98,7 +91,7 @@ def _edge_columns(columns: dict[str, int], weight: int | None, rows: Sequence[Ta
     """An edge of OpenReview joins a paper and a profile either way round, and has a label, a weight or both."""
     if weight is not None and not any(row.cell(columns.get("bid")) for row in rows):
         columns["bid"] = weight
-    if all(_ADDRESS.fullmatch(row.cell(columns["paper"])) for row in rows):
+    if all(is_address(row.cell(columns["paper"])) for row in rows):
         columns["paper"], columns["id"] = columns["id"], columns["paper"]
     return columns
 
@@ -115,7 +108,7 @@ def _without_header(table: Table) -> tuple[dict[str, int], TableRow] | None:
         is_bid_word(cell) for column in others for cell in column
     )
     is_edges = len(cells) == 3 and all(map(is_text, cells[0] + cells[1])) and is_meant_as_cost(bids[0])
-    likeness = [agent_likeness(column) + 9 * all(map(_ADDRESS.fullmatch, column)) for column in others]
+    likeness = [agent_likeness(column) + 9 * all(map(is_address, column)) for column in others]
     if not has_words and not (is_edges and max(likeness) >= 9):
         return None
     if len(cells) == 3:
@@ -127,18 +120,16 @@ def _without_header(table: Table) -> tuple[dict[str, int], TableRow] | None:
         order = ["member #", "member name", "paper"]  # EasyChair's
     else:
         return None
-    order.append("bid")
-    table.notes.warn(
-        f"it has no header, so the columns were read as {','.join(order)}; a first line like that sets the order"
-    )
+    order.append("bid" if has_words else "weight")
+    table.notes.warn(f"it has no header, so the columns were read as {','.join(order)}; --columns sets another order")
     roles = {
         "reviewer": "name" if is_text(cells[order.index("paper") == 0][0]) else "id",
         "member #": "id",
         "member name": "name",
+        "weight": "bid",
     }
-    return {roles.get(heading, heading): k for k, heading in enumerate(order)}, TableRow(
-        rows[0].number - 1, order, len(order)
-    )
+    columns = {roles.get(heading, heading): k for k, heading in enumerate(order)}
+    return columns, TableRow(rows[0].number - 1, order, len(order))
 
 
 def why_no_bids(table: Table, complaint: str) -> str:
@@ -149,7 +140,8 @@ def why_no_bids(table: Table, complaint: str) -> str:
         if len(missing) == 1 and (marks or any(map(mentions_a_conflict, header.cells))):
             own = ", as in one reviewer's own download: join the files and" if missing == ["reviewer"] else ":"
             return (
-                f"it looks like bids, but names no {missing[0]}{own} head a column {_EXAMPLES[missing[0]]} "
+                f"it looks like bids, but names no {missing[0]}{own} head a column {_EXAMPLES[missing[0]]}"
+                f"{', or give --columns' * (missing != ['reviewer'] or len(header.cells) > 2)} "
                 f"(row {header.number} has {some(header.cells, 6)})"
             )
     for row in table.top:
@@ -158,6 +150,4 @@ def why_no_bids(table: Table, complaint: str) -> str:
                 f"{row.place(k)}: {shown(row.cells[k])} is a bid and not a cost: "
                 "give each bid a row of its own, under the header reviewer,paper,bid"
             )
-    if "duplicate" in complaint and all(len(row.cells) == 3 for row in table.top):
-        return f"{complaint}; if each row is one bid or cost, add the header reviewer,paper,bid or agent,item,cost"
     return complaint

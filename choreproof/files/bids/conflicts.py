@@ -7,7 +7,7 @@ from choreproof.files.layouts.tables import TableRow
 from choreproof.files.values import Notes, heading_key, shown, some
 
 # These patterns read the output of `_words`.
-_WORD = r"(?:\w{0,12}(?:con?flict|conflit|konflikt|befangen|recus)\w{0,12}|c ?o ?i ?s?)(?: of interests?| d intérêts?)?"
+_WORD = r"(?:\w{0,40}(?:con?flict|conflit|konflikt|befangen|recus)\w{0,40}|cois?|c o i)(?: of interests?| d intérêts?)?"
 _NOT = r"(?:no|non|none|not|n t|never|nothing|nil|zero|without|free (?:of|from)|keine?|pas de|sin)"
 _FILLER = (
     r"(?:i|we|am|is|are|there|do|does|have|has|had|an?|any|in|of|to|with|for|this|the|paper|here|at all|longer|see"
@@ -15,9 +15,10 @@ _FILLER = (
 )
 _MENTION = re.compile(rf"\b{_WORD}\b")
 _DENIAL = re.compile(
-    rf"\b(?:{_NOT} (?:{_FILLER} ){{0,6}}{_WORD}|(?=un|non?con){_WORD}|{_WORD} (?:free|(?:no|none|false|0)$))\b"
+    rf"\b(?:{_NOT} (?:{_FILLER} ){{0,6}}(?!uncon){_WORD}|(?=uncon|non?con){_WORD}"
+    rf"|{_WORD} (?:free|(?:no|none|false|0)$))\b"
 )
-_RESERVATION = re.compile(r"\b(?:but|except|unless|apart|other than|not|n t)\b")
+_RESERVATION = re.compile(r"\b(?:but|except|unless|apart|other than|free|not|n t)\b")
 _NO = re.compile(rf"|n|f|false|0|0 0|n a|na|nan|null|nein|ok|not applicable|(?!not known){_NOT}(?: {_FILLER}){{0,6}}")
 _YES = re.compile(
     rf"yes|y|x|true|t|1|1 0|ja|oui"

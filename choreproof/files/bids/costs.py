@@ -12,7 +12,7 @@ from choreproof.core.instance import Instance
 from choreproof.core.numbers import Exact
 from choreproof.files.bids.conflicts import names_a_conflict
 from choreproof.files.limits import MAX_CONFLICTS, check_size
-from choreproof.files.values import heading_key, name_key, narrow, shown, some
+from choreproof.files.values import Notes, heading_key, name_key, narrow, shown, some
 
 Bid = str | Fraction  # a word, or a preference
 Free = str | Iterable[str]
@@ -34,7 +34,7 @@ _NUMBERED = re.compile(r"(\d{1,3}) (\D+)")  # as in "5 - Eager"
 _PREFERENCE = re.compile(
     r"([-+]?\d{1,30}(?:\.\d{1,30})?(?:e[-+]?\d\d?)?) ?[xyz]?", re.ASCII
 )  # HotCRP may append the expertise
-_THRESHOLD = re.compile(r"(>=?)\s*(.*)")
+_THRESHOLD = re.compile(r"(>=?)\s*+(.*)")
 
 
 class Contact(NamedTuple):
@@ -59,6 +59,19 @@ def read_bid(text: str) -> Bid:
         return CONFLICT if preference <= _CONFLICT_PREFERENCE else preference
     word = heading_key(text) if any(map(str.isalpha, text)) else text.strip()
     return CONFLICT if names_a_conflict(text) else _SYNONYMS.get(word, word)
+
+
+def conflict_mark(used: set[Bid], heading: str, notes: Notes) -> Bid | None:
+    """A bid that means a conflict only in the company of the others that are `used`."""
+    if "c" in used and not used & {"a", "b"}:  # HotCRP's, unless the bids are grades
+        return "c"
+    if -1 in used and used <= {-1, 0, 1, CONFLICT} and heading.lower() in ("weight", "constraint"):
+        notes.warn(
+            "-1 was read as a conflict, as in the OpenReview matcher's constraints; "
+            "if it is a low bid, add the header paper,reviewer,bid"
+        )
+        return Fraction(-1)
+    return None
 
 
 def is_bid_word(text: str) -> bool:
@@ -118,9 +131,10 @@ def _keen_words(words: Sequence[str], notes: list[str]) -> list[str]:
         return []
     keen = sorted((word for word in strange if keenness(word) >= _KEENNESS["yes"]), key=keenness, reverse=True)
     if len(strange) == 1 or not any(scale.keys() >= set(map(_bare, strange)) for scale in _SCALES):
-        example = shown(",".join(keen or strange[:1]))
+        example = shown(",".join(keen)) if keen else "WORD,WORD"
         raise InputError(
-            f"the bids {some(strange)} are not understood: say with --free which bids count, as in --free {example}"
+            f"the bids {some(strange)} are not understood: say with --free which bids count, as in --free {example}; "
+            "for a list of costs, give --columns"
         )
     if keen:
         notes.append(f"these bids make a paper free: {some(keen)}; --free chooses others")

@@ -6,7 +6,7 @@ from operator import itemgetter
 
 from choreproof.core.errors import InputError
 from choreproof.files.bids.conflicts import ConflictMarks
-from choreproof.files.bids.costs import CONFLICT, Bid, Bids, Contact, read_bid
+from choreproof.files.bids.costs import CONFLICT, Bid, Bids, Contact, conflict_mark, read_bid
 from choreproof.files.layouts.tables import Table, TableRow
 from choreproof.files.limits import check_size
 from choreproof.files.values import Notes, name_key, shown, some
@@ -42,7 +42,7 @@ def read_bid_table(table: Table, columns: dict[str, int], header: TableRow) -> B
         return key
 
     bid_in = cache(read_bid)
-    padding = [""] * len(header.cells)  # a role without a column reads the last of these
+    padding = [""] * (max(columns.values()) + 2)  # a role without a column reads the last of these
     fields = itemgetter(paper_column, *(columns.get(role, -1) for role in _ROLES))
     bid_column, short_rows = columns["bid"], list[int]()
     for row in table.records(header, columns):
@@ -83,6 +83,10 @@ def read_bid_table(table: Table, columns: dict[str, int], header: TableRow) -> B
     for groups, own in zip(grouped, placed.values()):
         for key, own_bid in own.items():
             groups.setdefault(own_bid, []).append(index[key])
+    used = {bid for groups in grouped for bid in groups}
+    if (mark := conflict_mark(used, header.cell(bid_column), table.notes)) is not None:
+        for groups in grouped:
+            groups.setdefault(CONFLICT, []).extend(groups.pop(mark, ()))
     names = _told_apart(list(reviewers.values()), table.notes)
     return Bids(names, tuple(papers[key][0] for key in order), grouped, aliases, tuple(contacts.values()))
 

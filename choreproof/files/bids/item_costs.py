@@ -2,7 +2,7 @@
 
 import os
 from collections.abc import Mapping, Sequence
-from itertools import islice
+from itertools import dropwhile, islice
 from typing import Any
 
 from choreproof.core.errors import InputError
@@ -14,7 +14,7 @@ from choreproof.files.layouts.detection import read_table
 from choreproof.files.layouts.literals import is_literal, read_literal
 from choreproof.files.layouts.tables import TITLE_ROWS, Table
 from choreproof.files.limits import MAX_ITEMS, check_size
-from choreproof.files.values import CostReader, distinct_names, is_meant_as_cost, shown
+from choreproof.files.values import CostReader, distinct_names, is_meant_as_cost, is_text, shown
 
 ItemCosts = PathLike | Mapping[Any, Any]
 
@@ -45,16 +45,12 @@ def _from_mapping(costs: Mapping[Any, Any]) -> dict[str, Exact]:
 def _from_table(table: Table) -> dict[str, Exact]:
     for columns, header in table.headers(_HEADINGS):
         if len(columns) == len(_HEADINGS):
-            paper, cost, rows = (
-                columns["paper"],
-                columns["cost"],
-                list(islice(table.records(header, columns), MAX_ITEMS + 1)),
-            )
+            paper, cost = columns["paper"], columns["cost"]
+            rows = list(islice(table.records(header, columns), MAX_ITEMS + 1))
             break
     else:
         paper, cost, rows = 0, 1, list(islice(table.rows(), MAX_ITEMS + TITLE_ROWS))
-        while len(rows) > 1 and len(rows[0].cells) == 1 and not is_meant_as_cost(rows[0].cells[0]):
-            rows = rows[1:]  # a title
+        rows = list(dropwhile(lambda row: len(row.cells) == 1 and is_text(row.cells[0]), rows)) or rows[-1:]  # titles
         if rows[0].cell(cost)[:1].isalpha() and not is_meant_as_cost(rows[0].cell(cost)):
             rows = rows[1:]  # a header in other words
         if wide := next((row for row in rows if len(row.cells) > 2), None):

@@ -10,12 +10,13 @@ from typing import NamedTuple
 from choreproof.core.errors import InputError
 from choreproof.files.documents import Document
 from choreproof.files.layouts.delimited import sample, uncommented
-from choreproof.files.layouts.tables import Table
+from choreproof.files.layouts.tables import TITLE_ROWS, Table
 from choreproof.files.limits import MAX_PRINTOUT_BYTES
 from choreproof.files.values import is_meant_as_cost, is_text
 
-_RULE = re.compile(r"[-=─━ ]*[-=─━]{2}[-=─━ ]*|- +-[- ]*")
+_RULE = re.compile(r"(?=.*[-=─━]{2})[-=─━ ]++|- ++-[- ]*+")
 _FRAMING = re.compile(r"\[\d+ rows x \d+ columns\]|Out ?\[\d+\]:|(?:>>>|In ?\[\d+\]:) .*")
+_TITLE = re.compile(r" =(?: |$)|:$|(?i:^(?:cost|value|valuation)s?,? )")
 _WIDE_GAP = re.compile(r" {2,}")
 
 
@@ -35,8 +36,10 @@ def is_aligned(document: Document) -> bool:
         return False
     rows = list(csv.reader((line.text for line in lines), delimiter=" ", skipinitialspace=True))
     names = [row[0] for row in rows if row and is_text(row[0])]
-    is_even = len(set(map(len, rows))) == 1 and len(set(names)) == len(names)
+    is_even = len(set(map(len, rows))) == 1 and len(set(names)) == len(names) and "=" not in rows[0]
     has_empty_corner = _overhangs(lines[0], lines[1]) and any(map(is_text, rows[0]))
+    gapped = [_at_wide_gaps(line.text) for line in lines]
+    is_even &= len(set(map(len, gapped))) > 1 or not _is_split_fully(gapped[-1]) or len(gapped[-1]) == len(rows[-1])
     return not is_even or has_empty_corner or any(_RULE.fullmatch(line.text) for line in lines)
 
 
@@ -90,9 +93,11 @@ def _cells(lines: list[_Line]) -> list[tuple[int, list[str]]]:
             line = line._replace(text="  " + line.text[2:])
         has_no_corner = k + 1 < len(lines) and k < 2 and _overhangs(line, lines[k + 1])
         cells = split(line.text)
-        if line.number < body[0].number and (has_no_corner or is_text(line.text.split()[-1]) or len(cells) != width):
+        is_above = k < TITLE_ROWS and line.number < body[0].number
+        if is_above and (has_no_corner or is_text(line.text.split()[-1]) or len(cells) != width):
             cells = _headings(line, body[-1].text, width, has_no_corner)
-        rows.append((line.number, cells))
+        is_title = not k and not has_no_corner and _TITLE.search(line.text) and not is_text(body[-1].text.split()[0])
+        rows.append((line.number, [line.text] if is_title and (len(cells) != width or "=" in cells) else cells))
     return rows
 
 

@@ -16,8 +16,8 @@ from choreproof.files.values import counts_off, is_meant_as_cost, is_text, shown
 _DELIMITERS = "\t;,|"  # a tie goes to the earlier, since commas may be decimal marks
 _SAMPLED_LENGTH = 2000
 _DECLARED = re.compile(r'"?sep=(.)"?\n', re.IGNORECASE)
-_COMMENT = re.compile(r" *(?:#+(?: +(?![ ,;|])|$)|#[^\t;,|\d]*$|% [^\t;,|]*$|```)")
-_SPACED_NUMBERS = re.compile(r"\S {1,40}[\d.]+ {1,40}[\d.]+\s*$|\[,1\]")
+_COMMENT = re.compile(r" *+(?:#++(?: ++(?![,;|])|$)|#[^\t;,|\d]*+$|% [^\t;,|]*+$|```)")
+_SPACED_NUMBERS = re.compile(r"\S {1,40}[\d.]++ {1,40}[\d.]++\s*$|\[,1\]")
 
 
 def uncommented(line: str) -> str:
@@ -40,8 +40,8 @@ def uncommented(line: str) -> str:
 
 def sample(document: Document) -> list[str]:
     """The first lines that hold something."""
-    lines = (line[:_SAMPLED_LENGTH] for line in map(uncommented, document.lines()) if line.strip())
-    return list(islice(lines, 2 * TITLE_ROWS + 10))
+    lines = (line[:_SAMPLED_LENGTH] for line in map(uncommented, document.lines()))
+    return list(islice(filter(str.strip, lines), 2 * TITLE_ROWS + 10))
 
 
 def find_delimiter(document: Document) -> str:
@@ -59,13 +59,18 @@ def find_delimiter(document: Document) -> str:
     best = max(_DELIMITERS, key=agreeing_rows)
     if agreeing_rows(best):  # unless it only stands in the titles or names of a printout
         spaced = [line.rpartition(best)[2].strip() for line in lines[-2:]]
+        is_last = best in lines[-1]
         is_printout = best != "\t" and any(map(_SPACED_NUMBERS.search, lines[:1] + spaced[-1:]))
-        return " " if is_printout and all(" " in end and not _is_grouped(end) for end in spaced) else best
+        return " " if is_printout and all(" " in end and not (is_last and _is_grouped(end)) for end in spaced) else best
     rows = [line.split() for line in lines]
     has_costs = any(len(row) > 1 and is_meant_as_cost(row[-1]) for row in rows)
     has_gaps = all("  " in line.strip() for line in lines)
     is_one_column = len(rows) > 1 and all(is_meant_as_cost(row[0]) and len(row) == 1 for row in rows[-1:])
-    is_one_column |= len(rows) > 1 and len(rows[0]) == 1 and _is_grouped(lines[-1].strip())
+    if len(rows) > 1 and len(rows[0]) == 1 and _is_grouped(lines[-1].strip()):
+        # Spaces within numbers, as in 1 000, show in a group that starts with 0 or in rows of different lengths.
+        is_one_column = len(set(map(len, rows[1:]))) > 1 or any(re.search(r" 0\d\d", line) for line in lines[1:])
+        if not is_one_column and len(rows[-1]) == 2:
+            document.notes.warn("every space was read as the end of a number: write thousands without spaces")
     return " " if (has_costs and not is_one_column) or has_gaps or agreeing_rows(" ") == len(lines) else ","
 
 
@@ -75,8 +80,7 @@ def _is_grouped(text: str) -> bool:
 
 def read_delimited(document: Document, delimiter: str) -> Table:
     above = takewhile(lambda line: not uncommented(line).strip(), document.lines())
-    comments = [(number, line.strip()) for number, line in enumerate(above, 1) if line.strip()]
-    number, comment = comments[-1] if comments else (0, "")
+    number, comment = max(((k, line.strip()) for k, line in enumerate(above, 1) if line.strip()), default=(0, ""))
     kept = number if delimiter == " " and _heads_the_names(comment, document) else 0
     return Table(
         lambda: islice(_split(document, delimiter, kept), bool(_DECLARED.match(document.head)), None),
@@ -107,7 +111,10 @@ def _split(document: Document, delimiter: str, kept_line: int) -> Iterator[tuple
             if len(line) > 2 * MAX_ITEMS and delimiter != " " and line.count(delimiter) > 2 * MAX_ITEMS:
                 raise InputError(f"{line.count(delimiter) + 1:,} items are too many: the limit is {MAX_ITEMS:,}")
             starts_row, between_rows = between_rows, False
-            yield uncommented(line) if starts_row and count != kept_line else line
+            data = uncommented(line) if starts_row and count != kept_line else line
+            if data != line:
+                document.notes.leave_out("comments")
+            yield data
         ended = True
 
     number = 0

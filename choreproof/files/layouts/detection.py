@@ -19,7 +19,7 @@ def read_table(document: Document) -> Table:
         from choreproof.files.layouts.workbooks import sheet_rows
 
         return Table(lambda: enumerate(sheet_rows(document), 1), document.notes)
-    if re.match(r"\s*<(?:!doctype|html|table|div)\b", document.head, re.IGNORECASE):
+    if re.match(r"\s*+<(?:!doctype|html|table|div)\b", document.head, re.IGNORECASE):
         raise InputError("this is a web page: copy the table's cells from the browser, or save them as CSV")
     may_be_pasted = document.has_suffix(".tex", ".md") or not _CSV_START.match(document.head)
     if may_be_pasted and is_latex(document):

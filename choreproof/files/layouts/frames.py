@@ -5,6 +5,7 @@ from typing import Any
 
 from choreproof.core.errors import InputError
 from choreproof.files.layouts.tables import Table
+from choreproof.files.limits import check_cells
 from choreproof.files.values import Notes, counts_off, is_list, is_text, shown
 
 
@@ -20,6 +21,7 @@ def as_table(data: Any, notes: Notes) -> Table | None:
             return as_table(data["data"], notes)
     if isinstance(data, list | tuple) and data and all(isinstance(record, Mapping) for record in data):
         keys = list(dict.fromkeys(key for record in data for key in record))
+        check_cells(len(keys) * len(data))
         return _table("", keys, range(len(data)), [list(map(record.get, keys)) for record in data], notes)
     return None
 

@@ -9,7 +9,8 @@ from choreproof.files.layouts.latex_cells import plain_cell
 from choreproof.files.layouts.tables import Table
 
 _BAR = re.compile(r"(?<!\\)[|│┃║┆]")
-_RULE = re.compile(r"(?=.*[|+\u2502-\u257f])(?=.*(?:--|==|:-|-:|\|-\||[─━═]))[-=:+| \t\u2500-\u257f]+|\|(?: ?- ?\|)+")
+_RULE_CHARACTERS = re.compile(r"[-=:+| \t\u2500-\u257f]++")
+_STROKE = re.compile(r"--|==|:-|-:|\| ?- ?\||[─━═]")
 _EMPHASIS = re.compile(r"(\*{1,3}|_{1,2}|`)(?=\S)(.+)(?<=\S)\1")
 _POLARS_TYPES = re.compile(r"---|[iuf]\d{1,3}|str|cat")
 
@@ -26,6 +27,7 @@ def read_grid(document: Document) -> Table:
     tables = [block for block in _blocks(enumerate(document.head.split("\n"), 1)) if _is_table(block)]
     if len(tables) > 1:
         document.notes.warn(f"of its {len(tables)} tables, only the first was read")
+        document.notes.leave_out("the later tables")
     first = tables[0]
     is_polars = "┆" in first[1][1]
 
@@ -38,7 +40,7 @@ def read_grid(document: Document) -> Table:
                 if len(tables) == 1:
                     document.notes.warn(f"the table ends above row {ended}, so row {number} was not read")
                 return
-            elif not _RULE.fullmatch(line.strip()):
+            elif not _is_rule(line):
                 cells = _cells(line.strip())
                 if not (is_polars and all(map(_POLARS_TYPES.fullmatch, cells))):
                     yield number, cells
@@ -46,8 +48,14 @@ def read_grid(document: Document) -> Table:
     return Table(rows, document.notes, delimiter="|", header_row=_header_row(first))
 
 
+def _is_rule(line: str) -> bool:
+    return bool(
+        _RULE_CHARACTERS.fullmatch(line.strip()) and re.search(r"[|+\u2502-\u257f]", line) and _STROKE.search(line)
+    )
+
+
 def _is_part(line: str) -> bool:
-    return bool(_BAR.search(line) or _RULE.fullmatch(line.strip()))
+    return bool(_BAR.search(line)) or _is_rule(line)
 
 
 def _blocks(lines: Iterable[_Line]) -> Iterator[list[_Line]]:
@@ -55,12 +63,12 @@ def _blocks(lines: Iterable[_Line]) -> Iterator[list[_Line]]:
 
 
 def _is_table(block: list[_Line]) -> bool:
-    return {bool(_RULE.fullmatch(line.strip())) for _, line in block[:4]} == {True, False}
+    return {_is_rule(line) for _, line in block[:4]} == {True, False}
 
 
 def _header_row(block: list[_Line]) -> int | None:
     """The first row, if a rule of its own sets it apart."""
-    is_rule = [bool(_RULE.fullmatch(line.strip())) for _, line in block]
+    is_rule = [_is_rule(line) for _, line in block]
     first = is_rule.index(False)
     inner = [line for (_, line), rule in zip(block[first:-1], is_rule[first:]) if rule]
     is_unique = len(inner) == 1 and (not first or len(block) > 5)
@@ -74,6 +82,6 @@ def _cells(line: str) -> list[str]:
 
 def _plain(cell: str) -> str:
     cell = cell.strip()
-    while emphasised := _EMPHASIS.fullmatch(cell):
+    while len(cell) < 200 and (emphasised := _EMPHASIS.fullmatch(cell)):
         cell = emphasised[2]
     return plain_cell(cell) if cell.count("$") > 1 else re.sub(r"\\([|*_#`])", r"\1", cell)

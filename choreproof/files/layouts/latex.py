@@ -8,20 +8,12 @@ from typing import NamedTuple
 from choreproof.core.errors import InputError
 from choreproof.files.documents import Document
 from choreproof.files.layouts.latex_cells import Tokens, command, plain_cell
-from choreproof.files.layouts.tables import Table
+from choreproof.files.layouts.latex_context import ARGUMENTS, BEGIN, Environment, check_stands_alone, environments
+from choreproof.files.layouts.tables import Table, TableRow
 from choreproof.files.limits import check_size
-from choreproof.files.values import is_meant_as_cost, shown
+from choreproof.files.values import Notes, is_meant_as_cost, shown
 
-# For each environment, how many arguments come before its rows.
-_ARGUMENTS = {
-    **dict.fromkeys(("tabular*", "tabularx", "tabulary"), 2),
-    **dict.fromkeys(("tabular", "array", "longtable", "tblr", "NiceTabular"), 1),
-    **dict.fromkeys((f"{kind}matrix" for kind in ("", "p", "b", "B", "v", "V", "small")), 0),
-}
-_NAMES = "|".join(map(re.escape, _ARGUMENTS))
-_BEGIN = re.compile(rf"\\begin\s*\{{({_NAMES})\}}")
-_ENVIRONMENT = re.compile(rf"\\(begin|end)\s*\{{({_NAMES})\}}")
-_BARE_ROW = re.compile(r"^[^\n&]*&[^\n]*\\\\[ \t]*(?:\\[a-z]+[ \t]*)?$", re.MULTILINE)
+_BARE_ROW = re.compile(r"^(?=[^\n&]*+&).*\\\\[ \t]*+(?:\\[a-z]++[ \t]*+)?$", re.MULTILINE)
 _COMMENT = re.compile(r"(\\.)|%.*")
 _ROW_ENDS = ("\\", "tabularnewline", "cr")
 # For each rule, how many arguments it takes.
@@ -40,15 +32,18 @@ _COPIES = re.compile(r"(?:agent |e)\d+(?: \(× ?(\d{1,9})\))?")
 _GOODS = re.compile(r"^% The numbers are values of goods\.$", re.MULTILINE)
 
 
+_COLUMN_RULED_OFF = re.compile(r"[| ]*+[lcr] *+\|[| ]*+(?:[lcr] *+){2,}+[| ]*+")
+
+
 class _Row(NamedTuple):
     cells: list[str]
-    under_rule: bool
+    rule: str  # the one above it
     is_spanned: bool  # a cell is several columns wide
 
 
 def is_latex(document: Document) -> bool:
     start = document.head.lstrip()
-    if document.has_suffix(".tex") or _BEGIN.search(start):
+    if document.has_suffix(".tex") or BEGIN.search(start):
         return True
     return bool(_BARE_ROW.search(_COMMENT.sub(r"\1", start[:5000]))) and "&" in start.rstrip().rsplit("\\\\", 2)[-2]
 
@@ -58,37 +53,44 @@ def is_latex_for_goods(document: Document) -> bool:
 
 
 def read_latex(document: Document) -> Table:
-    text = _COMMENT.sub(r"\1", document.printout())
-    bodies = list(_bodies(text))
-    if not bodies and not _BARE_ROW.search(text):
-        raise InputError(r"it has no table: expected \begin{tabular} or a matrix")
-    if len(bodies) > 1:
-        document.notes.warn(f"of its {len(bodies)} tables, only the first was read")
     document.note_rounding()
-    tokens = Tokens(bodies[0][1].lstrip() if bodies else text)
-    for _ in range(_ARGUMENTS[bodies[0][0]] if bodies else 0):
-        tokens.argument()
-    rows = [(k, row) for k, row in enumerate(_rows(tokens), 1) if any(row.cells) and not _is_caption(row, k)]
-    under_rules = [row.under_rule for _, row in rows[1:]]
-    has_header = under_rules[:1] == [True] and not all(under_rules[1:] or [False])
+    table = _first_table(_COMMENT.sub(r"\1", document.printout()), document.notes)
+    tokens = Tokens(table.body.lstrip())
+    arguments = [tokens.argument() for _ in range(ARGUMENTS.get(table.name, 0))]
+    every_row = list(enumerate(_rows(tokens), 1))
+    rows = [(k, row) for k, row in every_row if any(row.cells) and not row.is_spanned]
+    spans = [_span(k, row.cells, rows) for k, row in every_row if any(row.cells) and row.is_spanned]
+    # A rule sets the first row apart unless the later rows have the same. A second row that is the last shows it too.
+    rules = [row.rule for _, row in (rows[1:] if len(rows) > 2 else [*rows[1:], every_row[-1]])]
+    is_ruled_off = len(rows) > 1 and rules[0] and (len(set(rules)) > 1 or every_row[-1] == rows[1])
     numbered = _unfolded([(k, row.cells) for k, row in rows])
-    return Table(lambda: numbered, document.notes, delimiter="&", header_row=rows[0][0] if has_header else None)
+    return Table(
+        lambda: numbered,
+        document.notes,
+        delimiter="&",
+        header_row=rows[0][0] if is_ruled_off else None,
+        is_column_ruled_off=any(map(_COLUMN_RULED_OFF.fullmatch, arguments)),
+        spans=spans,
+    )
 
 
-def _bodies(text: str) -> Iterator[tuple[str, str]]:
-    """Each outermost table's environment, and what it holds."""
-    opened: list[re.Match[str]] = []
-    for mark in _ENVIRONMENT.finditer(text):
-        if mark[1] == "begin":
-            opened.append(mark)
-        elif opened and (begin := opened.pop()) and not opened:
-            yield begin[2], text[begin.end() : mark.start()]
-    if opened:
-        raise InputError(rf"\begin{{{opened[0][2]}}} has no \end: is it cut short?")
+def _first_table(text: str, notes: Notes) -> Environment:
+    """One with numbers, since a list of authors is a tabular too. Rows without an environment also serve."""
+    found = list(environments(text))
+    found = [table for table in found if re.search(r"(?<![#^\d])\d", table.body)] or found
+    if not found and not _BARE_ROW.search(text):
+        raise InputError(r"it has no table: expected \begin{tabular} or a matrix")
+    if len(found) > 1:
+        notes.warn(f"of its {len(found)} tables, only the first was read")
+        notes.leave_out("the later tables")
+    if r"\caption" in text:
+        notes.leave_out("the caption")
+    check_stands_alone(table := found[0] if found else Environment("", text, "", ""))
+    return table
 
 
 def _rows(tokens: Tokens) -> Iterator[_Row]:
-    cells, depth, under_rule, is_spanned = [""], 0, False, False
+    cells, depth, rule, is_spanned = [[""]], 0, "", False
     for token in tokens:
         name = None if depth else command(token)
         depth += (token == "{") - (token == "}")
@@ -96,10 +98,10 @@ def _rows(tokens: Tokens) -> Iterator[_Row]:
             raise InputError("a brace } is never opened")
         if name in _ROW_ENDS:
             tokens.skip_option()
-            yield _Row(list(map(plain_cell, cells)), under_rule, is_spanned)
-            cells, under_rule, is_spanned = [""], False, False
+            yield _Row([plain_cell("".join(cell)) for cell in cells], rule, is_spanned)
+            cells, rule, is_spanned = [[]], "", False
         elif name in _RULES or name in _SPACING:
-            under_rule |= name in _RULES
+            rule += name * (name in _RULES and len(rule) < 20)
             tokens.skip_option()
             if name == "cmidrule":
                 tokens.skip_option("(", ")")
@@ -107,15 +109,15 @@ def _rows(tokens: Tokens) -> Iterator[_Row]:
                 tokens.argument()
         elif name == "multicolumn":
             columns, _alignment, text = (tokens.argument() for _ in range(3))
-            cells[-1] += text
+            cells[-1].append(text)
             is_spanned |= columns.strip() != "1"
         elif token == "&" and not depth:
-            cells.append("")
+            cells.append([])
         else:
-            cells[-1] += token
+            cells[-1].append(token)
     if depth:
         raise InputError("a brace { is never closed")
-    yield _Row(list(map(plain_cell, cells)), under_rule, is_spanned)
+    yield _Row([plain_cell("".join(cell)) for cell in cells], rule, is_spanned)
 
 
 def _unfolded(rows: list[tuple[int, list[str]]]) -> list[tuple[int, list[str]]]:
@@ -136,12 +138,11 @@ def _unfolded(rows: list[tuple[int, list[str]]]) -> list[tuple[int, list[str]]]:
     ]
 
 
-def _is_caption(row: _Row, number: int) -> bool:
-    """A heading over several columns, or a remark under them."""
-    if not row.is_spanned:
-        return False
-    if _EXCERPT.search(row.cells[0]):
-        raise InputError(f"it shows only a part of the instance ({shown(row.cells[0])}): use the JSON output")
-    if any(map(is_meant_as_cost, row.cells)):
+def _span(number: int, cells: list[str], rows: list[tuple[int, _Row]]) -> TableRow:
+    """A row with a cell over several columns may be a heading above the costs, or a remark under them."""
+    if _EXCERPT.search(cells[0]):
+        raise InputError(f"it shows only a part of the instance ({shown(cells[0])}): use the JSON output")
+    if any(map(is_meant_as_cost, cells)) or (len(rows) > 2 and rows[1][0] < number < rows[-1][0]):
         raise InputError(rf"row {number} has a cell over several columns: write each cost without \multicolumn")
-    return True
+    is_remark = bool(rows) and number > rows[-1][0]
+    return TableRow(number, [" ".join(cells).strip()] if is_remark else cells, len(cells))

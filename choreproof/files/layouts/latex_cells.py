@@ -1,11 +1,12 @@
 """The plain text of a LaTeX cell. A command that is not known stays, so that `2\\eps` is refused and not read as 2."""
 
+import math
 import re
-import unicodedata
 from collections.abc import Iterator
+from fractions import Fraction
 
 from choreproof.core.errors import InputError
-from choreproof.files.values import shown
+from choreproof.files.values import composed, shown
 
 _TOKEN = re.compile(r"\\char\d{1,3} ?|\\[a-zA-Z]+\*?\s*|\\.|.", re.DOTALL)
 
@@ -48,7 +49,10 @@ _UNSEEN_ARGUMENTS = {
 _FRACTIONS = ("frac", "dfrac", "tfrac", "nicefrac", "sfrac")
 _DIAGONALS = ("diagbox", "backslashbox")
 _SMALL_AMOUNTS = re.compile(r"\\(?:(?:var)?eps(?:ilon)?|delta)(?![a-zA-Z])|[εϵδ]")
-_POWER = re.compile(r"(?:([\d.]+) ?× ?)?10\^(-?\d+)")
+_SPACED_LENGTH = re.compile(r"\s+\[-?[\d.]+ ?(?:ex|em|pt|mm|cm|in)\]")  # as in `\\ [1ex]`
+_POWER = re.compile(r"(?:([\d.]++) ?× ?)?10\^(-?\d++)")
+_NUMBER = r"\d{1,50}+(?:[./]\d{1,50}+)?"
+_SUM = re.compile(rf"(?=.*[./]){_NUMBER}(?: ?[-+×] ?{_NUMBER}){{1,9}}")
 
 
 class Tokens:
@@ -62,7 +66,7 @@ class Tokens:
             yield self._left.pop()
 
     def skip_option(self, opening: str = "[", closing: str = "]") -> None:
-        if self._left[-1:] == [opening]:
+        if self._left[-1:] == [opening] or _SPACED_LENGTH.match("".join(self._left[:-20:-1])):
             while self._left and self._left.pop() != closing:
                 pass
 
@@ -86,31 +90,35 @@ def command(token: str) -> str | None:
 
 def plain_cell(cell: str) -> str:
     if _SMALL_AMOUNTS.search(cell):
-        raise InputError(f"{shown(cell.strip())} holds a symbol: put a number, such as 1/100, in its place")
-    try:
-        text = " ".join(_plain(cell).split())
-    except RecursionError:
-        raise InputError("a cell is nested too deeply") from None
-    text = re.sub(r"(?<=[\d∞]) ?\^\*+$", "", text)  # a star that marks who holds the item
+        raise InputError(
+            f"{shown(cell.strip())} holds a symbol: put a number in its place, as in 1 + 2 \\cdot 1/100 for 1 + 2ε"
+        )
+    text = " ".join(_plain(cell).split())
+    text = re.sub(r"(?<=[\d∞]) ?\^\*++$", "", text)  # a star that marks who holds the item
+    if _SUM.fullmatch(text) and not re.search(r"/0+\b", text):
+        terms = text.replace(" ", "").replace("-", "+-").split("+")
+        return str(sum(math.prod(map(Fraction, term.split("×"))) for term in terms))
     power = _POWER.fullmatch(text)
-    return f"{power[1] or 1}e{power[2]}" if power else unicodedata.normalize("NFC", text)
+    return f"{power[1] or 1}e{power[2]}" if power else composed(text)
 
 
-def _plain(text: str) -> str:
+def _plain(text: str, depth: int = 0) -> str:
+    if depth > 20:
+        raise InputError("a cell is nested too deeply")
     tokens, parts = Tokens(text), list[str]()
     for token in tokens:
         name = command(token)
         if name is None:
-            is_index = token == "_" and any(map(str.isalpha, "".join(parts)))
+            is_index = token == "_" and any(map(str.isalpha, "".join(parts[:100])))
             parts.append("" if token in "{}$" or is_index else " " if token == "~" else token)
         elif name in _UNSEEN_ARGUMENTS:
             for _ in range(_UNSEEN_ARGUMENTS[name]):
                 tokens.argument()
         elif name in _FRACTIONS or name in _DIAGONALS:
-            first, second = (_plain(tokens.argument()) for _ in range(2))
+            first, second = (_plain(tokens.argument(), depth + 1) for _ in range(2))
             parts.append(f" {first}/{second} ")  # the spaces keep 2½ from becoming 21/2
         elif name in _ACCENTS:
-            parts.append(_plain(tokens.argument()) + _ACCENTS[name])
+            parts.append(_plain(tokens.argument(), depth + 1) + _ACCENTS[name])
         elif name == "charorcode":  # which --latex writes
             parts.append(tokens.argument())
             tokens.argument()

@@ -12,14 +12,14 @@ from choreproof.files.values import CUT_SHORT, ELLIPSES, shown
 
 _JSON_START = re.compile(r'\s*(\{\s*["}]|\[\s*[\[\]{])')
 _PREAMBLE = re.compile(
-    r"(?:\s|#(?: [^\n]*)?\n|```\w*\n|(?:import|from) [\w. ,]+\n|>>> [^\n]*\n|Out ?\[\d+\]:)*+(?:[\w.]+ *= *)?"
+    r"(?:\s|#(?: [^\n]*)?\n|```\w*\n|(?:import|from) [\w. ,]+\n|>>> [^\n]*\n|Out ?\[\d+\]:)*+(?:[\w.]++ *+= *+)?"
 )
 _START = re.compile(
-    r"(?:[\w.]+\(\s*)*+[\[{]\s*(?:[\[{('\"]|[\w.]+[(:]|#)|\(\s*[\[(]|\[ *(?:[\d./e+-]+|inf)[ ,;\n]"
+    r"(?:[\w.]+\(\s*)*+[\[{]\s*(?:[\[{('\"]|[\w.]+[(:]|#)|\(\s*[\[(]|\[\s*+(?:[\d./e+-]++|inf)[ ,;\n]"
     r"|(?:np|numpy|pd|pandas|torch)\.[\w.]+\("
 )
 _TOKEN = re.compile(
-    r"""(?:\s|#[^\n]*|```)*+("(?:[^"\\\n]|\\.)*"|'(?:[^'\\\n]|\\.)*'|[\w.+\-∞…]+(?: ?/ ?[\d.]+)?\(?|\S|$)"""
+    r"""(?:\s|#[^\n]*|```)*+("(?:[^"\\\n]|\\.)*"|'(?:[^'\\\n]|\\.)*'|[\w.+\-∞…]++(?: ?/ ?[\d.]+)?\(?|\S|$)"""
 )
 _CLOSING = {"[": "]", "(": ")", "{": "}"}
 _WRAPPER = re.compile(r"array|asarray|matrix|tensor|Matrix|Decimal|str_|(?:float|u?int)\d*")
@@ -70,7 +70,7 @@ class _Unexpected(Exception):
 class _Parser:
     def __init__(self, text: str) -> None:
         self._text, self._tokens = text, _TOKEN.finditer(text, _preamble(text))
-        self._token, self._at = "", 0
+        self._token, self._at, self._depth, self._is_new_line = "", 0, 0, False
         self._take()
 
     def whole(self) -> Any:
@@ -83,6 +83,7 @@ class _Parser:
     def _take(self) -> str:
         taken, found = self._token, next(self._tokens, None)
         self._token, self._at = (found[1], found.start(1)) if found else ("", len(self._text))
+        self._is_new_line = found is not None and "\n" in found[0]
         return taken
 
     def _unexpected(self, wanted: str) -> _Unexpected:
@@ -110,6 +111,7 @@ class _Parser:
         """Values up to the closing bracket. Commas stand between all of them or none, and semicolons end rows."""
         rows: list[list[Any]] = []
         values, pairs, commas = list[Any](), list[tuple[Any, Any]](), set[bool]()
+        is_outer, self._depth = closing == "]" and not self._depth, self._depth + bool(closing)
         while self._token != closing:
             value = self._value()
             if self._token == ("=" if closing == ")" else ":") and not isinstance(value, list | dict):
@@ -117,7 +119,11 @@ class _Parser:
                 pairs.append((value, self._value()))
             else:
                 values.append(value)
-            if self._token == ";":
+            # MATLAB ends a row at the end of a line. numpy wraps a long row too, but inside a second bracket.
+            is_cut = (
+                is_outer and self._token not in (closing, ",") and not isinstance(value, list) and self._is_new_line
+            )
+            if self._token == ";" or (is_cut and self._token):
                 rows.append(values)
                 values = []
             elif self._token != closing:
@@ -126,6 +132,7 @@ class _Parser:
                     raise self._unexpected(f"{'a comma or ' * (self._token != ',')}{closing or 'the end'}")
             if self._token in (",", ";"):
                 self._take()
+        self._depth -= bool(closing)
         if closing == ")":
             pairs = [pair for pair in pairs if pair[0] != "dtype"]
         if pairs and (values or rows or closing != "}"):

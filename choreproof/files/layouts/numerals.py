@@ -8,10 +8,11 @@ from decimal import Decimal
 from functools import cached_property
 
 from choreproof.core.errors import InputError
+from choreproof.core.numbers import MAX_DIGITS
 from choreproof.files.values import Notes, narrow, shown
 
 _EITHER_WAY = re.compile(r"[1-9]\d{0,2}([.,])\d{3}")
-_DECIMAL = re.compile(r"[+-]?\d*([.,])\d+(?:[eE][+-]?\d+)?")
+_DECIMAL = re.compile(r"[+-]?\d*+([.,])\d++(?:[eE][+-]?\d+)?")
 _GROUPED = re.compile(r"([1-9]\d{0,2}([.,' \u00a0\u202f])\d{3}(?:\2\d{3})*)(?:(?!\2)([.,])(\d+))?")
 _SAVETXT = re.compile(r"\d\.\d{18}e[+-]\d+")
 _FAITHFUL_DIGITS = 15  # any decimal this short comes back from a float unchanged
@@ -21,19 +22,25 @@ _FAITHFUL_SINGLE_DIGITS = 6
 class Numerals:
     """Respells a cell in the light of all the table's `cells`."""
 
-    def __init__(self, cells: Collection[str], usual_mark: str, notes: Notes) -> None:
-        self._cells, self._usual_mark, self._notes = cells, usual_mark, notes
+    def __init__(self, cells: Collection[str], delimiter: str, notes: Notes) -> None:
+        self._cells, self._delimiter, self._notes = cells, delimiter, notes
         self._noted = False
 
     def __call__(self, cell: str) -> str:
         """The cell with a decimal point and no thousands separators."""
+        if len(cell) > 3 * MAX_DIGITS:  # it will be refused
+            return cell
         cell = narrow(cell).replace("+∞", "∞")
         if (either := _EITHER_WAY.fullmatch(cell)) and self._decimal_marks != {either[1]}:
             whole, decimal = cell.replace(either[1], ""), cell.replace(",", ".") + "0"
             raise InputError(f"{shown(cell)} is ambiguous: write {whole} or {decimal}")
         if _DECIMAL.fullmatch(cell):
             return self._without_noise(cell.replace(",", "."))
+        if self._delimiter == " " and re.fullmatch(r"0\d\d", cell):
+            self._notes.warn("every space was read as the end of a number: write thousands without spaces")
         if grouped := _GROUPED.fullmatch(cell):
+            if grouped[2] == " " and " 0" not in cell and self._delimiter != "&":
+                self._notes.warn("digits with spaces between them, as in 100 400, were read as one number")
             return grouped[1].replace(grouped[2], "") + (f".{grouped[4]}" if grouped[3] else "")
         return cell
 
@@ -41,7 +48,9 @@ class Numerals:
     def _decimal_marks(self) -> Collection[str]:
         """Those used by cells that can be read in one way only."""
         cells = (cell for cell in self._cells if not _EITHER_WAY.fullmatch(cell))
-        return {match[1] for cell in cells if (match := _DECIMAL.fullmatch(cell))} or {self._usual_mark}
+        return {match[1] for cell in cells if (match := _DECIMAL.fullmatch(cell))} or {
+            "," if self._delimiter == ";" else "."
+        }
 
     def _without_noise(self, number: str) -> str:
         if not _is_long(number) or not self._holds_floats:

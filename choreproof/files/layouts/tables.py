@@ -2,7 +2,6 @@
 
 import math
 import re
-import unicodedata
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from itertools import islice
 from typing import NamedTuple
@@ -10,7 +9,7 @@ from typing import NamedTuple
 from choreproof.core.errors import InputError
 from choreproof.files.layouts.numerals import Numerals
 from choreproof.files.limits import check_cells
-from choreproof.files.values import Notes, heading_key, shown
+from choreproof.files.values import Notes, composed, heading_key, shown, some
 
 TITLE_ROWS = 20  # how far down a header may stand
 
@@ -37,7 +36,7 @@ class _Trimmed(dict[str, str]):
     """Also makes equal cells one object, which keeps a large table small."""
 
     def __missing__(self, cell: str) -> str:
-        trimmed = self[cell] = unicodedata.normalize("NFC", _PADDING.sub("", cell))
+        trimmed = self[cell] = composed(_PADDING.sub("", cell))
         return trimmed
 
 
@@ -45,7 +44,8 @@ class Table:
     """The rows that are not blank.
 
     `header_row` is the number of a row that the layout sets apart, as Markdown does with a rule; in a data frame it
-    is surely the header, and 0 says that there is none. `comment` is the last comment above the rows.
+    is surely the header, and 0 says that there is none. `spans` are headings over several columns, which are not
+    among the rows. `comment` is the last comment above the rows.
     """
 
     def __init__(
@@ -56,11 +56,14 @@ class Table:
         delimiter: str = "",
         header_row: int | None = None,
         is_frame: bool = False,
+        is_column_ruled_off: bool = False,
+        spans: Sequence[TableRow] = (),
         comment: Sequence[str] = (),
     ) -> None:
         self.source, self.notes, self.header_row, self.is_frame = source, notes, header_row, is_frame
+        self.is_column_ruled_off, self.spans = is_column_ruled_off, spans
         self._delimiter, self._comment, self._texts = delimiter, comment, _Trimmed()
-        self.plain_number = Numerals(self._texts.values(), "," if delimiter == ";" else ".", notes)
+        self.plain_number = Numerals(self._texts.values(), delimiter, notes)
         self.top = list(islice(self.rows(), 2 * TITLE_ROWS))
         if not self.top:
             raise InputError("it is empty")
@@ -86,6 +89,8 @@ class Table:
     def records(self, header: TableRow, columns: Mapping[str, int]) -> Iterator[TableRow]:
         """The rows under a header. Joined files repeat it."""
         keys = list(map(column_key, header.cells))
+        if titles := [row.cells[0] or row.cells[-1] for row in (*self.spans, *self.top) if row.number < header.number]:
+            self.notes.leave_out(f"the heading {some(titles, 2)}")
         for column in columns.values():
             if keys[column] and keys.count(keys[column]) > 1:
                 raise InputError(f"row {header.number}: two columns are headed {shown(header.cells[column])}")

@@ -45,6 +45,7 @@ def _rows(document: Document) -> Iterator[list[str]]:
         sheet = workbook.active if workbook.active in filled else filled[0]
         if len(filled) > 1:
             document.notes.warn(f"of its {len(filled)} sheets with data, only {shown(sheet.title)} was read")
+            document.notes.leave_out("the other sheets")
         results: Iterator[tuple[int, tuple[Any, ...]]] | None = None
         for number, row in enumerate(_values(sheet), 1):
             if formulas := [k for k, value in enumerate(row) if _may_be_formula(value)]:

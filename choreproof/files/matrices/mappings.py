@@ -1,4 +1,4 @@
-"""Costs that are looked up by name: a dictionary for each agent, or a table with one row for each cost."""
+"""Costs that are looked up by name, in a dictionary for each agent."""
 
 from collections.abc import Mapping
 from typing import Any
@@ -7,7 +7,7 @@ from choreproof.core.errors import InputError
 from choreproof.core.instance import Instance
 from choreproof.core.numbers import Number
 from choreproof.files.limits import check_size
-from choreproof.files.matrices.sides import is_surely_turned, leaning, restriction_leaning, transposed
+from choreproof.files.matrices.guesses import guess_items_outside
 from choreproof.files.matrices.totals import without_totals
 from choreproof.files.objects import COST_KEYS, find_object
 from choreproof.files.values import CostReader, Notes, counts_off, distinct_names, is_list, shown, some
@@ -30,29 +30,29 @@ def _wrapper(data: Mapping[Any, Any]) -> str | None:
 
 
 def read_mapping(data: Mapping[Any, Any], notes: Notes, like_pandas: bool, side: str | None) -> Instance:
-    """fairpyx has the agents outside. pandas has its columns outside, and they are usually the items."""
+    """`side` is "rows" if the user says that the outer keys are the agents."""
     if (key := _wrapper(data)) is not None:
         if ignored := [str(other) for other in data if other not in (key, "schema", "goods")]:
             notes.warn(f"only {shown(key)} was read, and not {some(ignored)}")
+            notes.leave_out(f"the keys {some(ignored)}")
         rows = data[key]
-        data, side = rows if isinstance(rows, Mapping) else dict(enumerate(rows)), side or "rows"
+        data = rows if isinstance(rows, Mapping) else dict(enumerate(rows))
     instance = from_mapping(data, CostReader())
-    if not instance.m or side:
-        return transposed(instance) if side == "columns" else instance
-    has_index = any(isinstance(row, Mapping) for row in data.values()) and instance.agents and not instance.items
-    lean, restriction = leaning(instance), restriction_leaning(instance.costs)
-    outer = some(list(map(str, data)), 3)
-    if is_surely_turned(instance) or (lean < 0) or (not lean and like_pandas and (has_index or restriction < 0)):
-        notes.warn(
-            f"the outer keys ({outer}) were read as items, as pandas writes them; "
-            "if they are agents, put the whole under the key 'costs'"
-        )
-        instance = transposed(instance)
-    elif lean == 0 and (restriction <= 0 or like_pandas):
-        notes.warn(
-            f"the outer keys ({outer}) were read as agents; if they are pandas' columns of items, use orient='index'"
-        )
-    return without_totals(instance, notes)
+    is_turned = side == "columns" and instance.m > 0
+    if instance.m and not side and key is None:
+        has_index = any(isinstance(row, Mapping) for row in data.values()) and instance.agents and not instance.items
+        is_turned, is_doubtful = guess_items_outside(instance, like_pandas, bool(has_index))
+        outer = f"the outer keys ({some(list(map(str, data)), 3)}) were read as"
+        if is_turned:
+            notes.warn(f"{outer} items, as pandas writes them; if they are agents, add --agents rows")
+        elif is_doubtful:
+            notes.warn(f"{outer} agents; if they are items, add --agents columns, or give pandas orient='index'")
+    instance = transposed(instance) if is_turned else instance
+    return instance if key else without_totals(instance, notes)
+
+
+def transposed(instance: Instance) -> Instance:
+    return Instance(tuple(zip(*instance.costs)), instance.items, instance.agents)
 
 
 def from_mapping(data: Mapping[Any, Any], reader: CostReader) -> Instance:
@@ -66,8 +66,9 @@ def from_mapping(data: Mapping[Any, Any], reader: CostReader) -> Instance:
 
     def costs_of(agent: Any) -> tuple[Number, ...]:
         row = rows[agent]
-        if missing := [key for key in keys if key not in row]:
-            raise InputError(f"{shown(agent)} has no cost for {shown(missing[0])}: write 0 if it is free, or inf")
+        if len(row) < len(keys):
+            missing = next(key for key in keys if key not in row)
+            raise InputError(f"{shown(agent)} has no cost for {shown(missing)}: write 0 if it is free, or inf")
         return reader.row([row[key] for key in keys], lambda k: f"{shown(agent)}, {shown(keys[k])}")
 
     return Instance(tuple(map(costs_of, rows)), _names(list(rows), "agent"), _names(keys, "item"))

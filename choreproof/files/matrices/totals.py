@@ -2,14 +2,16 @@
 
 import re
 from collections.abc import Callable, Iterable, Sequence
-from dataclasses import replace
 from fractions import Fraction
+from typing import TypeVar
 
 from choreproof.core.errors import InputError
 from choreproof.core.instance import Instance
 from choreproof.core.numbers import INF, Number, total
 from choreproof.files.bids.conflicts import mentions_a_conflict
 from choreproof.files.values import Notes, heading_key, shown
+
+T = TypeVar("T")
 
 _SUM = re.compile(
     r"\b(?:(?:sub|grand|row|col)?(?:totals?|sums?)|tot|totale|totaal|summe|somme|suma|gesamt\w*|overall)\b"
@@ -24,28 +26,24 @@ _ROUNDING = Fraction(1, 100)
 
 
 def without_totals(instance: Instance, notes: Notes) -> Instance:
-    """A sum that is named as one is left out. Whatever else may be a summary stays, with a note."""
-    if instance.items and (sums := _sums(instance.items, lambda: instance.costs, "item", notes)):
-        kept = [e for e in range(instance.m) if e not in sums]
-        costs = tuple(tuple(row[e] for e in kept) for row in instance.costs)
-        instance = replace(instance, costs=costs, items=tuple(instance.items[e] for e in kept))
-    if (
-        instance.agents
-        and instance.m
-        and (sums := _sums(instance.agents, lambda: zip(*instance.costs), "agent", notes))
-    ):
-        kept = [i for i in range(instance.n) if i not in sums]
-        agents = tuple(instance.agents[i] for i in kept)
-        instance = replace(instance, costs=tuple(instance.costs[i] for i in kept), agents=agents)
-    return instance
+    """A sum that is named as one is left out. Whatever else may be a summary stays, with a warning."""
+    costs, agents, items = instance.costs, instance.agents, instance.items
+    if items and (sums := _sums(items, lambda: costs, "item", notes)):
+        costs, items = tuple(_without(sums, row) for row in costs), _without(sums, items)
+    if agents and instance.m and (sums := _sums(agents, lambda: zip(*costs), "agent", notes)):
+        costs, agents = _without(sums, costs), _without(sums, agents)
+    return Instance(costs, agents, items)
+
+
+def _without(places: set[int], line: Sequence[T]) -> tuple[T, ...]:
+    return tuple(value for k, value in enumerate(line) if k not in places)
 
 
 def _suspects(names: Sequence[str]) -> list[int]:
     """Those named like a summary, and the first and last unless they are part of a series such as e1, e2 or a, b."""
     keys = list(map(_key, names))
-    named = [
-        k for k, key in enumerate(keys) if _is_sum_name(names[k]) or _STATISTIC.match(key) or mentions_a_conflict(key)
-    ]
+    tests = (_SUM.search, _STATISTIC.match, mentions_a_conflict)
+    named = [k for k, key in enumerate(keys) if any(test(key) for test in tests)]
     stems = [re.sub(r"\d+|\b\w$", "", key) for key in keys]
     ends = [(0, 1), (len(names) - 1, len(names) - 2)] if len(names) > 2 else []
     odd = [end for end, beside in ends if stems[end] != stems[beside] and end not in named]
@@ -53,17 +51,13 @@ def _suspects(names: Sequence[str]) -> list[int]:
 
 
 def _key(name: str) -> str:
-    return heading_key(re.sub(r"(?<=[a-z])(?=[A-Z][a-z])", " ", name))
-
-
-def _is_sum_name(name: str) -> bool:
-    return name == "∑" or bool(_SUM.search(_key(name)))
+    return heading_key(re.sub(r"(?<=[a-z])(?=[A-Z][a-zD])", " ", name[:100].replace("∑", "sum ")))
 
 
 def _sums(names: Sequence[str], lines: Callable[[], Iterable[Sequence[Number]]], kind: str, notes: Notes) -> set[int]:
     """Each line has a number for each name."""
     suspects = _suspects(names)[:20]
-    summaries = {k for k in suspects if _is_sum_name(names[k]) or _STATISTIC.match(_key(names[k]))}
+    summaries = {k for k in suspects if _SUM.search(_key(names[k])) or _STATISTIC.match(_key(names[k]))}
 
     def adds_up(k: int, tolerance: Fraction) -> bool:
         ways = [others for left_out in ({k}, {k} | summaries) if (others := set(range(len(names))) - left_out)]
@@ -74,7 +68,7 @@ def _sums(names: Sequence[str], lines: Callable[[], Iterable[Sequence[Number]]],
     sums: set[int] = set()
     for k in reversed(suspects):
         name, key = shown(names[k]), _key(names[k])
-        if _is_sum_name(names[k]) and len(sums) < len(names) - 2 and adds_up(k, _ROUNDING):
+        if _SUM.search(key) and len(sums) < len(names) - 2 and adds_up(k, _ROUNDING):
             notes.warn(f"{name} is the sum of the other {kind}s, so it was left out")
             notes.leave_out(f"the total {name}")
             sums.add(k)
@@ -82,16 +76,10 @@ def _sums(names: Sequence[str], lines: Callable[[], Iterable[Sequence[Number]]],
             raise InputError(f"{name} looks like a sum and not an {kind}: remove or rename it")
         elif mentions_a_conflict(key):
             notes.warn(f"{name} was read as an {kind}: conflicts of interest are read from bids only")
-        elif (
-            _STATISTIC.fullmatch(key)
-            or (kind == "item" and k in summaries and key != "all")
-            or key.startswith("total ")
-        ):
+        elif k in summaries and (kind == "item" or _STATISTIC.fullmatch(key) or key[:6] == "total ") and key != "all":
             notes.warn(f"{name} was read as an {kind}; if it only describes the others, remove it")
         elif adds_up(k, Fraction(1, 10**9)) and sum(line[k] > 0 for line in lines()) > 1:
-            notes.warn(
-                f"{name} is the sum of the other {kind}s, and was read as one of them; if it is a total, remove it"
-            )
+            notes.warn(f"{name} is the sum of the other {kind}s, yet was kept; if it is a total, remove it")
     return sums
 
 
