@@ -11,8 +11,8 @@ from typing import NamedTuple
 from choreproof.auditing.algorithms import ALGORITHM_2, Algorithm
 from choreproof.auditing.depths import CALL_SECONDS, SEED, Depth
 from choreproof.auditing.diagnosis import faulty_step
+from choreproof.auditing.large.search import ENDLESS, STEPS, check_large
 from choreproof.auditing.large.search import ENGINE as LARGE
-from choreproof.auditing.large.search import STEPS, check_large
 from choreproof.auditing.watchdog import impatient
 from choreproof.core.errors import InputError, Undecided
 from choreproof.core.numbers import Exact
@@ -22,13 +22,15 @@ from choreproof.core.scheduler.run import Run
 from choreproof.core.targets import Target
 from choreproof.properties.claims import parse_claims
 from choreproof.properties.classes import CLASSES
+from choreproof.properties.concrete.challenge import MAX_COST_HINT, challenged
+from choreproof.properties.concrete.trials import Trials
 from choreproof.properties.contracts.confirming import check_contracts
 from choreproof.properties.contracts.definitions import CONTRACTS
 from choreproof.properties.domain import Domain
 from choreproof.properties.fuzzing.fuzzer import sample
 from choreproof.properties.machines.driving import Drive, Effort, Machine, drive, lemma_results
 from choreproof.reports.contents.audit import Diagnosis
-from choreproof.smt.code.prove import prove_code
+from choreproof.smt.code.prove import prove_and_challenge
 from choreproof.smt.induction import conformance
 from choreproof.smt.models.shape_search import prove_model
 
@@ -83,8 +85,9 @@ class CodeChecks:
             variant = Target(self.algorithm.name, epsilon)
             self._sample(variant, variant.default_claims)
         if self._has_failed(Verdict.UNKNOWN):
+            self._locate_a_loop()
             return
-        large = self._sample_large()
+        large = self._sample_large() if self._all_hold() else []
         # An unfair result goes before all else, but a step that differs is shown better on a small instance.
         self.checks += [check for check in large if check.result.verdict != Verdict.UNKNOWN]
         self._drive_machines()
@@ -105,13 +108,16 @@ class CodeChecks:
                 self._add(results, target.epsilon)
 
     def _sample_large(self) -> list[Check]:
-        if not self._all_hold():
-            return []
         if self.algorithm.searches and "partitioner" not in inspect.signature(self._target.function).parameters:
             self._leave_open("it takes no `partitioner`, so it cannot be run on large instances")
             return []
         results, diagnosis = check_large(self.algorithm, self._depth.large, self._impatient())
         return [_about_its_claim(result, diagnosis or Diagnosis()) for result in results]
+
+    def _locate_a_loop(self) -> None:
+        """Sampling tells only that a call did not end. The runs on large instances see where it was stopped."""
+        if any(_is_endless(check) for check in self.checks):
+            self.checks[:0] = filter(_is_endless, self._sample_large())
 
     def _drive_machines(self) -> None:
         """After a refutation they still show which lemma is the one that breaks."""
@@ -130,7 +136,9 @@ class CodeChecks:
 
     def _prove_code(self) -> None:
         domain, claims = Domain(RESTRICTED, *self._depth.code, edge=True), parse_claims(self.algorithm.claims)
-        self._add(prove_code(self._target, claims, domain, self._impatient(), symmetric=True))
+        self._add(
+            map(_without_hint, prove_and_challenge(self._target, claims, domain, self._impatient(), symmetric=True))
+        )
 
     def _confirm_contracts(self) -> None:
         new = {name: CONTRACTS[name] for name in self.algorithm.contracts if name not in self._contracts}
@@ -151,7 +159,9 @@ class CodeChecks:
             yield from self._by_model([f"mms:{Fraction(4, 3) - Fraction(1, 3 * n)}"], n, m)
 
     def _by_model(self, claims: Iterable[str], n: int, m: int) -> list[Result]:
-        return prove_model(self._target, parse_claims(claims), Domain(RESTRICTED, n, m, edge=True), self._impatient())
+        asked, domain = parse_claims(claims), Domain(RESTRICTED, n, m, edge=True)
+        results = dict(zip(asked, prove_model(self._target, asked, domain, self._impatient())))
+        return list(map(_without_hint, challenged(Trials(self._target, domain), results, self._impatient()).values()))
 
     def _impatient(self) -> Run:
         return impatient(self._run, self._depth.silence)
@@ -189,6 +199,15 @@ def _about_its_claim(result: Result, diagnosis: Diagnosis) -> Check:
     topic = EVERY_ROW if result.claim == STEPS else result.claim.partition(":")[0]
     remark = f" with ε = {diagnosis.epsilon}" if diagnosis.epsilon else ""
     return Check((topic,), replace(result, claim=result.claim + remark), diagnosis)
+
+
+def _is_endless(check: Check) -> bool:
+    return (check.result.reason or "").startswith(ENDLESS)
+
+
+def _without_hint(result: Result) -> Result:
+    """The audit has no --max-cost."""
+    return replace(result, reason=result.reason and result.reason.removesuffix(f". {MAX_COST_HINT}"))
 
 
 def _drive(case: tuple[Machine, Effort]) -> Drive:

@@ -20,6 +20,7 @@ from choreproof.reports.contents.audit import Diagnosis
 
 ENGINE = "large"
 STEPS = "the paper's steps"  # what is checked besides the claims
+ENDLESS = "it did not end within"
 
 _BATCH = 8
 _MORE_ROUNDS = 3  # once the code has left the paper's steps, to see whether anyone is wronged by it
@@ -83,7 +84,7 @@ def _reported(algorithm: Algorithm, suspect: _Suspect, done: int, run: Run) -> F
     """The failure is run again in a fresh process, and shrunk. If a limit stops either, it is shown as it stands."""
     trial, outcome = trial_for(algorithm, suspect.number), suspect.outcome
     if outcome.is_overdue:
-        return _in_doubt(trial, outcome, f"it did not end within {trial.seconds} s", done)
+        return _in_doubt(trial, outcome, f"{ENDLESS} {trial.seconds} s", done)
     with suppress(Undecided):
         if not _is_as_bad(again := run_alone(partial(_explained, trial), run), outcome):
             reason = "it is random or keeps state between calls: it failed on these costs, but not in a fresh process"

@@ -22,7 +22,7 @@ from choreproof.core.targets import Target
 from choreproof.core.user_code import one_line
 from choreproof.properties.checkers.comparisons import allowance
 from choreproof.properties.claims import Claim, parse_claims
-from choreproof.properties.concrete.cpu_limit import patience
+from choreproof.properties.concrete.cpu_limit import cpu_limit
 from choreproof.reference.steps import Place
 
 # How `choose` answers: from a list of positions and then the first, always the last, at random from any other text as
@@ -104,7 +104,7 @@ def judge(trial: Trial, seconds: float | None = None) -> Outcome:
             stopped_at.append(error)
 
     try:
-        with patience(seconds or trial.seconds) as limit:
+        with cpu_limit(seconds or trial.seconds) as limit:
             returned = limit.call(call, [[]])
     except Undecided:
         where = _place_of(stopped_at[0]) if stopped_at else trial.algorithm.title

@@ -95,7 +95,9 @@ def _bundles(example: Counterexample, allocation: Allocation) -> str:
         items = {i: ", ".join(map(instance.item_name, allocation[i])) for i in agents}
         return "; ".join(f"{instance.agent_name(i)}: {{{names}}}" for i, names in items.items())
 
-    whole = held_by(range(instance.n))
+    holders = [i for i, bundle in enumerate(allocation) if bundle]
+    has_many_idle = 0 < len(holders) < instance.n - 2
+    whole = f"{held_by(holders)}; the others: nothing" if has_many_idle else held_by(range(instance.n))
     concerned = [i for i in (example.witness.agent, example.witness.other) if i is not None]
     if len(whole) <= _SHORT or len(concerned) in (0, instance.n):
         return _fitted(whole)
