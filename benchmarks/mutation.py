@@ -15,7 +15,7 @@ import tempfile
 import time
 from collections import Counter
 from collections.abc import Iterator
-from contextlib import chdir
+from contextlib import chdir, contextmanager
 from pathlib import Path
 
 import pytest
@@ -108,23 +108,40 @@ def _row(file: str, count: Counter[str]) -> list[object]:
 
 
 def proofs(survivors: list[str]) -> Iterator[list[str]]:
-    """Run the code engine on each survivor in the reference, with each built-in that its file serves."""
-    # The control: under this name mutmut makes every mutated function raise.
-    if _prove("fail", "efx-lpt") != "refuted":
-        sys.exit("the proofs do not see the mutants")
+    """Run the code engine on each survivor in the reference, with each built-in that its file serves.
+
+    The survivor is written into the plain source, so that the engine need not follow mutmut's switches.
+    """
+    from mutmut.mutation.diff_apply import apply_mutant
+
+    with _restored("phases") as path:  # the control
+        path.write_text(path.read_text("utf-8") + "phase3 = lambda *_: []\n", "utf-8")
+        if _prove("efx-lpt") != "refuted":
+            sys.exit("the proofs do not see the mutants")
     for name in survivors:
         _, package, module, _ = name.split(".")
         if package == "reference":
-            for target in SERVES.get(module, BUILT_INS):
-                yield [name.removeprefix("choreproof.reference."), target, _prove(name, target)]
+            with _restored(module):
+                apply_mutant(name)
+                for target in SERVES.get(module, BUILT_INS):
+                    yield [name.removeprefix("choreproof.reference."), target, _prove(target)]
 
 
-def _prove(mutant: str, target: str) -> str:
+@contextmanager
+def _restored(module: str) -> Iterator[Path]:
+    path = Path(f"choreproof/reference/{module}.py")
+    source = path.read_bytes()
+    yield path
+    if path.read_bytes() == source:
+        sys.exit(f"{path} was not changed")
+    path.write_bytes(source)
+
+
+def _prove(target: str) -> str:
     # Symbolic costs cannot follow the scheme's rounding.
     search = ["fuzz", "--examples=1000", "--seed=1"] if target == "ef1-ptas" else ["prove", "-n", "3", "-m", "4"]
-    command = [*CHOREPROOF, *search, target, "--jobs=1", "--json"]
-    environment = os.environ | {"MUTANT_UNDER_TEST": mutant, "PYTHONDONTWRITEBYTECODE": ""}
-    run = subprocess.run(command, cwd="mutants", env=environment, stdout=subprocess.PIPE)
+    environment = os.environ | {"PYTHONDONTWRITEBYTECODE": "1"}  # a cached file could hide an edit of equal length
+    run = subprocess.run([*CHOREPROOF, *search, target, "--jobs=1", "--json"], env=environment, stdout=subprocess.PIPE)
     return str(json.loads(run.stdout)["verdict"])
 
 
