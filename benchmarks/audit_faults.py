@@ -258,6 +258,7 @@ RIGHT = {
         "    for agent in range(len(bundles)):\n        if",
         "    for agent in reversed(range(len(bundles))):\n        if",
     ),
+    "the least is found anew for each value": Edit("if value <= least]", "if value <= min(values)]"),
     "bundles are kept sorted": Edit("bundles[j] + items,", "tuple(sorted(bundles[j] + items)),"),
     "a move takes from any bundle that is too heavy": Edit(
         "for b in arg_max(reduced) for",

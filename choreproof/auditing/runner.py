@@ -97,7 +97,8 @@ def _standing(algorithm: Algorithm, found: Evidence) -> Standing:
     samples = [result.scope for result in code.by("fuzz") if result.claim == algorithm.claims[0]]
     sampled = replace(samples[-1], examples=sum(scope.examples or 0 for scope in samples))
     proved, large = (next((result.scope for result in code.by(engine)), None) for engine in ("code", LARGE))
-    return replace(standing, code=proved, sampled=sampled, large=large)
+    warning = next((result.warning for result in code.by(LARGE)), None)
+    return replace(standing, code=proved, sampled=sampled, large=large, warning=warning)
 
 
 def _findings(rows: Sequence[AuditRow], main: Standing | None) -> Iterator[str]:

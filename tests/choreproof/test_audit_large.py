@@ -1,5 +1,6 @@
 """The audit's large instances, on algorithms that are wrapped so as to go wrong."""
 
+import time
 from fractions import Fraction
 from itertools import count
 
@@ -9,7 +10,7 @@ from choreproof.auditing.algorithms import ALGORITHM_1, ALGORITHM_2, ALGORITHM_3
 from choreproof.auditing.large import search
 from choreproof.auditing.large.plan import SLOTS, trial_for
 from choreproof.auditing.large.planted import Item, Planted
-from choreproof.auditing.large.trials import FIRST, Trial, judge
+from choreproof.auditing.large.trials import FIRST, Outcome, Trial, judge
 from choreproof.auditing.steps import first_departure
 from choreproof.core.errors import Undecided
 from choreproof.core.instance import Instance
@@ -107,14 +108,36 @@ def test_the_planted_partition_answers_no_other_question(replaced):
     assert not outcome.failures and "not one of M⁺" in outcome.departure.what
 
 
-def test_a_loop_is_stopped_and_located(replaced):
-    def endless(costs, choose):
-        while True:
+def silent_loop(costs, choose=first):
+    while True:
+        pass
+
+
+def stepping_loop(costs, choose=first):
+    while True:
+        choose([Place(0, 0)])
+
+
+def slow_steps(costs, choose=first):
+    while True:
+        choose([Place(0, 0)])
+        due = time.process_time() + 0.01
+        while time.process_time() < due:
             pass
 
-    replaced("efx-lpt", endless)
-    outcome = judge(Trial(ALGORITHM_2, Planted(2, (Item(1),)), FIRST), seconds=0.05)
-    assert outcome.is_overdue and not outcome.failures
+
+@pytest.mark.parametrize("function", [silent_loop, stepping_loop, slow_steps])
+def test_a_loop_is_told_from_a_slow_run(replaced, function):
+    replaced("efx-lpt", function)
+    outcome = judge(Trial(ALGORITHM_2, Planted(2, (Item(1),) * 200), FIRST), seconds=0.1)
+    assert (outcome.is_overdue, outcome.is_slow, outcome.failures) == (True, function is slow_steps, {})
+
+
+def test_slow_runs_are_left_out_with_a_warning(replaced, monkeypatch):
+    monkeypatch.setattr(search, "trial_for", lambda algorithm, number: number)
+    monkeypatch.setattr(search, "judge", lambda number: Outcome(is_overdue=number < 2, is_slow=number < 2))
+    result = search.check_large(ALGORITHM_2, 1, Run(jobs=1)).results[0]
+    assert (result.verdict, result.scope.examples) == ("tested", len(SLOTS) - 2) and "slow on 2" in result.warning
 
 
 COSTS = [[3, 2, 1, 0], [3, 2, 1, 5]]

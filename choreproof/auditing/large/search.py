@@ -22,7 +22,7 @@ ENGINE = "large"
 STEPS = "the paper's steps"  # what is checked besides the claims
 ENDLESS = "it did not end within"
 
-_BATCH = 8
+_BATCH = 5
 _MORE_ROUNDS = 3  # once the code has left the paper's steps, to see whether anyone is wronged by it
 _PLANTED = (
     "each instance is built round an MMS partition of M⁺, which gives the share; "
@@ -48,16 +48,16 @@ class _Suspect(NamedTuple):
 def check_large(algorithm: Algorithm, rounds: int, run: Run) -> Finding:
     """A result for each claim and for the steps, or for just those that fail."""
     run = replace(run, cluster=None)  # another machine may have other code
-    done, departing, reason = 0, None, None
+    done, slow, departing, reason = 0, 0, None, None
     planned, most = rounds * len(SLOTS), (rounds + _MORE_ROUNDS) * len(SLOTS)
     try:
         for numbers in (range(planned), range(planned, most)):
             batches = [numbers[start : start + _BATCH] for start in range(0, len(numbers), _BATCH)]
             with closing(run_cases(partial(_worst, algorithm), batches, run)) as outcomes:
-                for batch, suspect in outcomes:
+                for batch, (suspect, too_slow) in outcomes:
                     if suspect and suspect.is_decisive:
                         return _reported(algorithm, suspect, suspect.number + 1, run)
-                    departing, done = departing or suspect, batch.stop
+                    departing, done, slow = departing or suspect, batch.stop, slow + too_slow
                     run.watcher.progress("large instances", done, numbers.stop)
             if not departing:
                 break
@@ -65,19 +65,25 @@ def check_large(algorithm: Algorithm, rounds: int, run: Run) -> Finding:
         reason = str(doubt)
     if departing:
         return _reported(algorithm, departing, done, run)
-    scope, verdict = _scope(done), Verdict.UNKNOWN if reason else Verdict.TESTED
-    return Finding([Result(claim, verdict, ENGINE, scope, reason=reason) for claim in (*algorithm.claims, STEPS)])
+    scope, verdict = _scope(done - slow), Verdict.UNKNOWN if reason else Verdict.TESTED
+    warning = f"it was too slow on {slow} of the {done} large instances, which were left out" if slow else None
+    return Finding(
+        [Result(claim, verdict, ENGINE, scope, None, reason, warning) for claim in (*algorithm.claims, STEPS)]
+    )
 
 
-def _worst(algorithm: Algorithm, numbers: range) -> _Suspect | None:
-    departing = None
+def _worst(algorithm: Algorithm, numbers: range) -> tuple[_Suspect | None, int]:
+    """Also, how many were too slow to judge."""
+    departing, slow = None, 0
     for number in numbers:
         suspect = _Suspect(number, judge(trial_for(algorithm, number)))
-        if suspect.is_decisive:
-            return suspect
-        if suspect.outcome.departure:
+        if suspect.outcome.is_slow:
+            slow += 1
+        elif suspect.is_decisive:
+            return suspect, slow
+        elif suspect.outcome.departure:
             departing = departing or suspect
-    return departing
+    return departing, slow
 
 
 def _reported(algorithm: Algorithm, suspect: _Suspect, done: int, run: Run) -> Finding:

@@ -1,5 +1,6 @@
 """One call of an algorithm on a planted instance, and all that is wrong with it. This belongs in a worker."""
 
+import time
 import traceback
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
@@ -30,6 +31,9 @@ from choreproof.reference.steps import Place
 Ties = tuple[int, ...] | str | None
 FIRST, LAST = (), "last"
 
+_HUGE = 500  # agents and items together
+_MOST_STEPS = 6  # for each agent and item; the reference takes up to 3
+
 
 class Trial(NamedTuple):
     algorithm: Algorithm
@@ -53,10 +57,8 @@ class Trial(NamedTuple):
 
     @property
     def seconds(self) -> int:
-        """Of CPU, after which the call is given up. But for the exact search, time is about quadratic."""
-        if self.algorithm.searches and not self.is_handed and len(self.instance.costly) > FEW_ITEMS:
-            return 5 * CALL_SECONDS
-        return CALL_SECONDS + (self.instance.n + len(self.instance.items)) ** 2 // 100_000
+        """Of CPU, after which the call is given up."""
+        return CALL_SECONDS * (2 if self.instance.n + len(self.instance.items) > _HUGE else 1)
 
 
 @dataclass
@@ -64,6 +66,7 @@ class Outcome:
     failures: dict[Claim, Counterexample] = field(default_factory=dict)
     departure: Departure | None = None
     is_overdue: bool = False
+    is_slow: bool = False  # it is overdue, but shows no sign of a loop that never ends
     choices: tuple[int, ...] = ()
     steps: int = 0
 
@@ -79,8 +82,10 @@ class _Recorder:
         self._ties, self._chance = ties, Random(str(ties))
         self.steps: list[object] = []
         self.choices: list[int] = []  # only where there was more than one option
+        self.latest = time.process_time()  # of a step
 
     def __call__(self, options: Sequence[Any]) -> Any:
+        self.latest = time.process_time()
         offered = options if type(options) is list else list(options)
         if len(offered) > 1:
             self.choices.append(self._position(len(offered)))
@@ -95,6 +100,7 @@ class _Recorder:
 
 def judge(trial: Trial, seconds: float | None = None) -> Outcome:
     recorder, costs = _Recorder(trial.ties), trial.instance.costs
+    seconds = seconds or trial.seconds
     stopped_at: list[BaseException] = []
 
     def call() -> Any:
@@ -104,11 +110,12 @@ def judge(trial: Trial, seconds: float | None = None) -> Outcome:
             stopped_at.append(error)
 
     try:
-        with cpu_limit(seconds or trial.seconds) as limit:
+        with cpu_limit(seconds) as limit:
             returned = limit.call(call, [[]])
     except Undecided:
         where = _place_of(stopped_at[0]) if stopped_at else trial.algorithm.title
-        return Outcome({}, Departure(where, "it was stopped here"), True, _trimmed(recorder.choices))
+        is_slow = _is_only_slow(trial, recorder, seconds)
+        return Outcome({}, Departure(where, "it was stopped here"), True, is_slow, _trimmed(recorder.choices))
 
     outcome = Outcome(choices=_trimmed(recorder.choices), steps=len(recorder.steps))
     example = partial(Counterexample, Instance.of(costs), choices=outcome.choices)
@@ -146,6 +153,17 @@ def _call(trial: Trial, recorder: _Recorder) -> Any:
     if trial.is_handed:
         keywords["partitioner"] = partial(_planted_partition, trial.instance, recorder)
     return trial.target.function([list(row) for row in trial.instance.costs], **keywords)
+
+
+def _is_only_slow(trial: Trial, recorder: _Recorder, seconds: float) -> bool:
+    """Speed is no claim. A run may be slow in the exact search, or while it still takes a usual number of steps."""
+    instance = trial.instance
+    if trial.algorithm.searches and not trial.is_handed and len(instance.costly) > FEW_ITEMS:
+        return True
+    if trial.ties is None:
+        return judge(trial._replace(ties=FIRST), seconds).is_slow
+    is_stepping = time.process_time() - recorder.latest < seconds / 2
+    return is_stepping and len(recorder.steps) <= _MOST_STEPS * (instance.n + len(instance.items))
 
 
 def _planted_partition(

@@ -65,6 +65,7 @@ class Standing:
     fault: Result | None = None  # the one check that best says what is wrong with the Python
     diagnosis: Diagnosis | None = None
     large: Scope | None = None  # sampled on large instances
+    warning: str | None = None  # about those
     is_unfinished: bool = False  # the fault is only that the audit was stopped
 
     def to_json(self) -> dict[str, Any]:
@@ -76,6 +77,7 @@ class Standing:
             "diagnosis": self.diagnosis,
         }
         data = {"name": self.name, "claims": list(self.claims), "all_sizes": self.all_sizes}
+        data |= {"warning": self.warning} if self.warning else {}
         return data | {key: value.to_json() for key, value in known.items() if value}
 
 

@@ -101,11 +101,13 @@ def standing_cells(standing: Standing) -> tuple[str, str, str]:
 
 
 def large_sentence(report: AuditContents) -> str | None:
-    if scope := next((each.large for each in report.algorithms if each.large), None):
-        who = "The code" if all(each.large for each in report.algorithms) else "The code that passed"
-        sizes = f"up to {scope.n} agents or {scope.m} items"
-        return f"{who} also ran on {scope.examples} instances with known shares, of {sizes}."
-    return None
+    if not (scopes := [each.large for each in report.algorithms if each.large]):
+        return None
+    scope = max(scopes, key=lambda scope: scope.examples or 0)
+    who = "The code" if len(scopes) == len(report.algorithms) else "The code that passed"
+    sizes = f"up to {scope.n} agents or {scope.m} items"
+    warnings = (f" Warning about {each.name}: {each.warning}." for each in report.algorithms if each.warning)
+    return f"{who} also ran on {scope.examples} instances with known shares, of {sizes}." + "".join(warnings)
 
 
 def _size(scope: Scope) -> str:
