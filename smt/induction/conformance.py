@@ -1,17 +1,26 @@
-"""State machines that hold the real code to all that the proofs take as given."""
+"""State machines that test whether the real code takes the steps that the proofs for all sizes assume."""
 
 from collections.abc import Sequence
 from itertools import pairwise
+from random import Random
 from typing import Any, ClassVar
 
+from hypothesis.stateful import initialize, invariant, rule
+
 from choreproof.core.instance import Instance
-from choreproof.core.numbers import Allocation
+from choreproof.core.numbers import Allocation, Exact, written
 from choreproof.core.results import Result, Scope, Verdict
-from choreproof.properties.concrete.cpu_limit import written
-from choreproof.properties.machines.base import BrokenInvariant, StepMachine, after_a_step, always
-from choreproof.properties.machines.driving import Drive, Effort, Machine
+from choreproof.properties.machines.base import (
+    TIE_BREAKS,
+    BrokenInvariant,
+    StepMachine,
+    after_a_step,
+    always,
+    drawn_costs,
+)
 from choreproof.properties.machines.phase1 import Ef1LoopMachine, LptMachine, Phase1Machine
 from choreproof.properties.machines.phase2 import Phase2Machine
+from choreproof.properties.machines.runs import Effort, Machine, Outcome
 from choreproof.reference import Phase2State, ef1_mms_po, ef1_ptas, efx_lpt, efx_mms
 from choreproof.reference.bundles import add
 from choreproof.reference.steps import Give, Modify, Move, Place
@@ -31,6 +40,14 @@ class _Conforming(StepMachine[Any]):
     algorithm: ClassVar[int]
     facts: ClassVar[Sequence[Fact]] = STATED
 
+    def abstract_system_allows_it(self) -> None:
+        raise NotImplementedError
+
+    @invariant()
+    def check_lemmas(self) -> None:
+        """The paper's lemmas are left to the machines that these extend."""
+        self.abstract_system_allows_it()
+
     def require_facts(self, world: World, loop: str | None = None, moments: Sequence[Symbols] = ()) -> None:
         rounds = [world.at(now=now, next=after, any=now) for now, after in pairwise(moments)]
         always = [*rounds, world.at(any=moments[-1])] if loop else [world]
@@ -45,7 +62,7 @@ class _Conforming(StepMachine[Any]):
 
 
 class _ConformingPhase1(_Conforming):
-    @after_a_step(_OTHER_STEPS)
+    @after_a_step
     def abstract_system_allows_it(self) -> None:
         assert self.before is not None
         moments = evaluation.phase1_moments(self.costs, [self.before, self.state])
@@ -71,7 +88,7 @@ class Turns(_Conforming, Phase2Machine):
         self.history = [Phase2Machine.first_state(self)]
         return self.history[0]
 
-    @after_a_step(_OTHER_STEPS)
+    @after_a_step
     def abstract_system_allows_it(self) -> None:
         self.history.append(self.state)
         moments = evaluation.phase2_moments(self.history, self.turns)
@@ -87,13 +104,30 @@ class _WholeRuns(_Conforming):
 
     cost_class = "restricted"
 
+    @classmethod
+    def most_steps(cls) -> int:
+        return 1
+
+    @initialize(costs=drawn_costs(), tie_break=TIE_BREAKS)
+    def start(self, costs: list[list[Exact]], tie_break: int) -> None:
+        self.rivals = Random(tie_break)
+        self.break_ties(tie_break)
+        self.begin(costs)
+
+    def start_at_random(self, costs: list[list[Exact]], random: Random) -> None:
+        self.start(costs, random.getrandbits(32))
+
+    @rule()
+    def end(self) -> None:
+        self.advance()
+
     def first_state(self) -> Any:
         return type(self).step([list(row) for row in self.costs], choose=self.choose)
 
     def next_state(self) -> None:
         return None
 
-    @always(_OTHER_STEPS)
+    @always
     def abstract_system_allows_it(self) -> None:
         if self.finished:
             return
@@ -109,7 +143,7 @@ class _WholeRuns(_Conforming):
 
         first, second = evaluation.phase1_moments(self.costs, partitions), evaluation.phase2_moments(states, agents)
         world = evaluation.instance_symbols(self.costs).at(start=first[0] | second[0], end=first[-1] | second[-1])
-        rival = [self.pick(self.n) for _ in range(self.m)]
+        rival = [self.rivals.randrange(self.n) for _ in range(self.m)]
         world |= {"rival": rival.__getitem__}
         world |= evaluation.phase3_symbols(world, [gets[i] for i in range(self.n)])
         self.require_facts(world, PHASE_1, first)
@@ -171,12 +205,11 @@ def _moved(bundles: Allocation, item: int, j: int) -> Allocation:
     return add(tuple(tuple(e for e in bundle if e != item) for bundle in bundles), j, (item,))
 
 
-def conformance_result(machine: Machine, outcome: Drive, effort: Effort) -> Result:
+def conformance_result(machine: Machine, outcome: Outcome, effort: Effort) -> Result:
     """A breach refutes no claim, but the proofs then miss the code."""
     reason = outcome.error
-    if broken := outcome.broken:
-        is_own = broken.invariant == "abstract_system_allows_it"
-        reason = broken.detail if is_own else getattr(machine, broken.invariant).failure
-        reason += f" (seen on the costs {written(broken.instance.costs)})"
+    if failure := outcome.failure:
+        said = failure.sentence.removesuffix(".")
+        reason = f"{said[0].lower()}{said[1:]} (seen on the costs {written(failure.instance.costs)})"
     scope = Scope("restricted", *effort.size, edge_sizes=True, examples=outcome.loops, seed=effort.seed)
     return Result(CLAIM, Verdict.UNKNOWN if reason else Verdict.TESTED, ENGINE, scope, reason=reason)

@@ -4,7 +4,7 @@ import pytest
 
 from choreproof.auditing.algorithms import ALGORITHMS
 from choreproof.core.results import Verdict
-from choreproof.properties.machines.driving import Effort, drive
+from choreproof.properties.machines.runs import Effort, search
 from choreproof.reference import algorithms, efx_move, lpt_partition, place_item, take_turn
 from choreproof.reference.bundles import add
 from choreproof.smt.induction import conformance, evaluation, systems
@@ -14,7 +14,7 @@ from tests.smt.test_induction import FACTS
 
 def check(machine, loops, **changes):
     changed, effort = type("Changed", (machine,), changes), Effort(loops, (4, 8))
-    return conformance_result(changed, drive(changed, effort), effort)
+    return conformance_result(changed, search(changed, effort), effort)
 
 
 def test_the_real_code_conforms_and_meets_every_given_fact(monkeypatch):
