@@ -1,6 +1,5 @@
-"""Naming and loading a function of the user's. Loading runs her code, so it waits until a worker asks."""
+"""Naming and loading a function of the user's. Loading runs her code, so it is put off until a worker needs it."""
 
-import dis
 import importlib
 import inspect
 import linecache
@@ -12,14 +11,14 @@ import warnings
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass, field
-from fractions import Fraction
 from functools import cached_property, partial
-from itertools import pairwise
 from pathlib import Path
 from typing import Any
 
+from choreproof.core.assertions import only_asserts
 from choreproof.core.errors import InputError
-from choreproof.core.numbers import Allocation, Matrix, to_json
+from choreproof.core.numbers import Allocation, Matrix, written
+from choreproof.core.rounded_division import fails_by_rounding
 
 Function = Callable[..., Any]
 
@@ -52,15 +51,12 @@ class Predicate:
         try:
             message = ask(function, costs, allocation)
         except (Exception, SystemExit) as error:
-            shown = f"the costs {[[to_json(cost) for cost in row] for row in costs]}"
+            shown = f"the costs {written(costs)}"
             shown += "" if allocation is None else f" and the allocation {list(map(list, allocation))}"
             cause = f": {error}" if isinstance(error, _NoAnswer) else f" raised {one_line(error)}"
             raise InputError(f"the {self.role} {self.name}{cause}, on {shown}") from None
-        if message is not None:
-            # Dividing ints rounds, and rounding must not be what fails a claim.
-            with suppress(Exception):
-                exact = [[cost if isinstance(cost, float) else Fraction(cost) for cost in row] for row in costs]
-                return None if ask(function, exact, allocation) is None else message
+        if message is None or fails_by_rounding(lambda numbers: ask(function, numbers, allocation) is not None, costs):
+            return None
         return message
 
 
@@ -71,30 +67,18 @@ class _NoAnswer(Exception):
 def ask(predicate: Function, costs: Matrix, allocation: Allocation | None) -> str | None:
     """`Predicate.failure`, for costs of any kind, and with a crash left as it is."""
     arguments = [[list(row) for row in table] for table in (costs, allocation) if table is not None]
+    inner = innermost(predicate)
+    inner = getattr(inner, "__func__", inner)
+    may_return_none = type(inner) is types.FunctionType and only_asserts(inner)
     try:
         answer = predicate(*arguments)
     except AssertionError as error:
         return " ".join(str(error).split())
-    if answer is None and _asserts(predicate):
+    if answer is None and may_return_none:
         return None
     if type(answer) is not int and type(answer).__name__ not in ("bool", "bool_"):  # a list or generator is always true
         raise _NoAnswer(f"it must return True or False, and returned {type(answer).__name__}")
     return None if answer else ""
-
-
-def _asserts(predicate: Function) -> bool:
-    """A function that only asserts is content when it returns. One that may also return True has forgotten to."""
-    code = getattr(innermost(predicate), "__code__", None)
-    if code is None:
-        return False
-    steps = list(dis.get_instructions(code))
-    returned = (
-        step if step.opname == "RETURN_CONST" else before
-        for before, step in pairwise(steps)
-        if step.opname in ("RETURN_CONST", "RETURN_VALUE")
-    )
-    only_none = all(step.opname.endswith("_CONST") and step.argval is None for step in returned)
-    return only_none and any("AssertionError" in step.argrepr or "ASSERTION" in step.opname for step in steps)
 
 
 def one_line(error: BaseException) -> str:
