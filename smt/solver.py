@@ -1,10 +1,13 @@
-"""The one door to z3. It is used inside workers, since only killing a process stops z3 for certain."""
+"""Calls to z3, with their limits and the export of queries. Use it in a worker, which the time limit can kill."""
 
+import sys
+import threading
+import time
 from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from choreproof.core.errors import Undecided
 from choreproof.core.scheduler.run import Run
@@ -12,6 +15,19 @@ from choreproof.smt import second_opinion
 from choreproof.smt.smtlib import Query
 
 Model = dict[str, Fraction | bool]
+
+_POLL_SECONDS = 0.05
+
+
+class Limit(NamedTuple):
+    """Steps are counted, so they end a call alike on every machine. Seconds of CPU end one whose steps grow slow."""
+
+    steps: int
+    seconds: float
+
+
+PATH_LIMIT = Limit(50_000_000, 20)  # for one question about one path
+_SMALL_MODEL_LIMIT = Limit(5_000_000, 10)
 
 
 @dataclass(frozen=True)
@@ -23,9 +39,11 @@ class Solver:
     def of(cls, run: Run) -> "Solver":
         return cls(run.export, run.cross_check)
 
-    def is_satisfiable(self, query: Query) -> bool:
-        """Decide a query that a verdict rests on."""
-        answer = _decide(_loaded(query))
+    def is_satisfiable(self, query: Query, *, limited: bool = False) -> bool:
+        """Decide a query that a verdict rests on. With `limited`, raise `Undecided` at `PATH_LIMIT`."""
+        answer = check_within(PATH_LIMIT, _loaded(query, shared_context())) if limited else _decide(_loaded(query))
+        if answer is None:
+            raise Undecided("z3 reached its limit for one question about a path")
         self.record(query, answer)
         return answer
 
@@ -35,6 +53,41 @@ class Solver:
             second_opinion.export(query, satisfiable, self.export)
         if self.cross_check:
             second_opinion.cross_check(query, satisfiable)
+
+
+_contexts: list[Any] = []
+_abandoned: list[object] = []  # the callers' terms, since freeing one while z3 works in its context is not safe
+
+
+def shared_context() -> Any:
+    """For `check_within`, which may have to abandon a context. Making one for each call would be slow."""
+    import z3
+
+    if not _contexts:
+        _contexts.append(z3.Context())
+    return _contexts[0]
+
+
+def check_within(limit: Limit, solver: Any, *assumptions: Any) -> bool | None:
+    """Whether it is satisfiable. After None, use neither the solver nor its context again.
+
+    z3 does not always heed a limit, so it runs in a thread that can be left behind until the worker ends.
+    """
+    answers: list[str] = []
+    solver.set("rlimit", max(1, limit.steps))
+    solver.set("ctrl_c", False)
+    thread = threading.Thread(target=lambda: answers.append(str(solver.check(*assumptions))), daemon=True)
+    deadline = time.process_time() + limit.seconds
+    thread.start()
+    while thread.is_alive() and time.process_time() < deadline:
+        thread.join(_POLL_SECONDS)
+    if not thread.is_alive():
+        return {"sat": True, "unsat": False}.get("".join(answers))
+    solver.interrupt()
+    _contexts.clear()
+    _abandoned.append(sys._getframe(1).f_locals.copy())
+    thread.join(_POLL_SECONDS)
+    return None
 
 
 def find_model(query: Query, names: Sequence[str]) -> Model | None:
@@ -47,28 +100,36 @@ def find_model(query: Query, names: Sequence[str]) -> Model | None:
 
 def small_model(query: Query, variables: Sequence[str], others: Sequence[str] = ()) -> Model | None:
     """A model in which the non-negative `variables` are small integers if they can be, else any model."""
-    import z3
-
-    names = [*variables, *others]
-    anything = find_model(query, names)
+    anything = find_model(query, [*variables, *others])
     if anything is None or not variables:
         return anything
+    return whole_model(query, variables, others) or anything
+
+
+def whole_model(
+    query: Query, variables: Sequence[str], others: Sequence[str] = (), limit: Limit = _SMALL_MODEL_LIMIT
+) -> Model | None:
+    """The one with the least sum of integers that z3 finds. The limit is for the whole search."""
+    import z3
+
     solver = _loaded(Query(query.name, query.body, "ALL"), z3.Context())
-    solver.set("rlimit", 5_000_000)  # a count of steps, so that the answer does not depend on the machine
     reals = [z3.Real(name, solver.ctx) for name in variables]
     solver.add([real == z3.ToReal(z3.Int(f"whole!{real}", solver.ctx)) for real in reals])
-    best, low, high = anything, -1, None
+    best, low, high = None, -1, None
+    left, deadline = limit.steps, time.process_time() + limit.seconds
     # Double the bound on their sum until it is met, then halve the gap. Past the first few, ask for any integers.
     while high is None or high - low > 1:
         bound = (low + high) // 2 if high is not None else 2 * low + 6 if low < 1000 else None
-        answer = solver.check() if bound is None else solver.check(z3.Sum(reals) <= bound)
-        if answer == z3.sat:
-            best = _model(solver, names)
+        bounded = [] if bound is None else [z3.Sum(reals) <= bound]
+        answer = check_within(Limit(left, deadline - time.process_time()), solver, *bounded)
+        if answer:
+            best = _model(solver, [*variables, *others])
             high = int(sum(best[name] for name in variables))
-        elif answer == z3.unsat and bound is not None:
-            low = bound
-        else:
+        elif answer is None or bound is None:
             break
+        else:
+            low = bound
+        left = limit.steps - solver.statistics().get_key_value("rlimit count")
     return best
 
 

@@ -15,8 +15,10 @@ from choreproof.smt.code.regions.floors import Flat
 from choreproof.smt.code.regions.polyhedra import Point
 from choreproof.smt.linear import Inequality
 from choreproof.smt.smtlib import assert_all, declare
+from choreproof.smt.solver import PATH_LIMIT, Limit, check_within
 
-_PATIENCE_MS = 10_000
+_DECIDING = PATH_LIMIT._replace(seconds=10)
+_MAKING_WHOLE = Limit(2_000_000, 1)
 
 
 def point_meeting(conditions: Sequence[Inequality]) -> Point | None:
@@ -28,21 +30,21 @@ def point_meeting(conditions: Sequence[Inequality]) -> Point | None:
     # Variables are measured in steps of the finest floor, so that a rest stays within one step.
     steps = max([1, *(ceil(abs(Fraction(term))) for inner in inners for term in floors.parts(inner)[0].terms[1:])])
     solver = z3.SimpleSolver(ctx=z3.Context())
-    solver.set("timeout", _PATIENCE_MS)
     solver.from_string(_query(conditions, inners, steps))
-    if (answer := solver.check()) == z3.unknown:
+    if (answer := check_within(_DECIDING, solver)) is None:
         raise Undecided("z3 could not decide a condition with rounding of costs")
-    if answer == z3.unsat:
+    if not answer:
         return None
     unknowns = [(z3.Int(f"whole_{name}", solver.ctx), z3.Real(f"rest_{name}", solver.ctx)) for name in names]
-    model = solver.model()
-    solver.set("timeout", _PATIENCE_MS // 10)
+
+    def found() -> Point:
+        model = solver.model()
+        scaled = (sum(Fraction(model.eval(part, True).as_string()) for part in parts) for parts in unknowns)
+        return tuple(whole_numbers([1, *(Fraction(value, steps) for value in scaled)]))
+
+    anything = found()
     solver.add([z3.And(whole % steps == 0, rest == 0) for whole, rest in unknowns])
-    model = solver.model() if solver.check() == z3.sat else model
-    costs = (
-        sum(Fraction(model.eval(part, True).as_string()) for part in parts) / Fraction(steps) for parts in unknowns
-    )
-    return tuple(whole_numbers([1, *costs]))
+    return found() if check_within(_MAKING_WHOLE, solver) else anything
 
 
 def _inner_forms(form: Flat) -> Iterator[Flat]:

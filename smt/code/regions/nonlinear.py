@@ -14,13 +14,13 @@ from choreproof.core.errors import Undecided
 from choreproof.core.numbers import whole_numbers
 from choreproof.smt.code.regions.floor_solver import point_meeting
 from choreproof.smt.code.regions.floors import Stepped, bound
-from choreproof.smt.code.regions.polyhedra import Point, Region, Shape
+from choreproof.smt.code.regions.polyhedra import Point, Region, Shape, meets
 from choreproof.smt.code.regions.polynomials import Form
 from choreproof.smt.linear import Inequality, Linear
+from choreproof.smt.solver import PATH_LIMIT, check_within, shared_context
 
 _GUESSES = 24
 _WEIGHTS = (1, 1, 1, 2, 2, 3, 4, 5, 7, 10, 20, 50)
-_PATIENCE_MS = 30_000
 
 
 class IrrationalRegion(Undecided):
@@ -88,7 +88,7 @@ class CurvedRegion(Shape):
             return None
         else:
             hull = narrower
-        region = CurvedRegion(hull, curves, [point for point in self._points if _meets(point, [condition])])
+        region = CurvedRegion(hull, curves, [point for point in self._points if meets(point, [condition])])
         return region if region._points or region._guess() or region._solve() else None
 
     def _guess(self) -> bool:
@@ -98,7 +98,7 @@ class CurvedRegion(Shape):
             # Weighing the constant's ray would turn whole costs into fractions.
             weights = [1 if scale else weight for weight, scale in zip(weights, columns[0])]
             point = tuple(sum(map(mul, weights, column)) for column in columns)
-            if _meets(point, self._curves):
+            if meets(point, self._curves):
                 self._points.append(point)
         return bool(self._points)
 
@@ -110,7 +110,7 @@ class CurvedRegion(Shape):
             raise Undecided("z3 cannot decide rounding together with products or quotients of costs")
         if (point := point_meeting(self.constraints)) is None:
             return False
-        if not _meets(point, self.constraints):
+        if not meets(point, self.constraints):
             raise Undecided("an error in choreproof: z3's costs do not meet a condition with rounding")
         self._points.append(point)
         return True
@@ -118,23 +118,21 @@ class CurvedRegion(Shape):
     def _solve_products(self) -> bool:
         import z3
 
-        solver = z3.Tactic("qfnra-nlsat").solver()
-        solver.set("timeout", _PATIENCE_MS)
+        solver = z3.Tactic("qfnra-nlsat", shared_context()).solver()
         solver.from_string(self.query("").body)
-        answer = solver.check()
-        if answer == z3.unknown:
+        if (answer := check_within(PATH_LIMIT, solver)) is None:
             raise Undecided("z3 could not decide a condition with products or quotients of costs")
-        if answer == z3.sat:
+        if answer:
             model, names = solver.model(), self.constraints[0].form.space.names
-            values = [model.eval(z3.Real(name), model_completion=True) for name in names]
+            values = [model.eval(z3.Real(name, solver.ctx), model_completion=True) for name in names]
             for digits in (0, 1, 3, 9):
                 near = [value if z3.is_rational_value(value) else value.approx(digits + 1) for value in values]
                 point = tuple(whole_numbers([1, *(Fraction(value.as_string()) for value in near)]))
                 # Whole costs are the more natural, and where no condition has a constant they serve as well.
-                self._points += [p for p in ((1, *point[1:]), point) if _meets(p, self.constraints)][:1]
+                self._points += [p for p in ((1, *point[1:]), point) if meets(p, self.constraints)][:1]
                 if self._points:
                     break
-        return bool(answer == z3.sat)
+        return answer
 
 
 def curved(region: Shape) -> Shape:
@@ -144,7 +142,3 @@ def curved(region: Shape) -> Shape:
     if "curved" not in region.kept:
         region.keep("curved", CurvedRegion(region, (), [region.interior_point()]))
     return region.kept["curved"]  # type: ignore[no-any-return]
-
-
-def _meets(point: Point, conditions: Iterable[Inequality]) -> bool:
-    return all(form.at(point) > 0 if strict else form.at(point) >= 0 for form, strict in conditions)

@@ -16,6 +16,7 @@ from choreproof.smt.smtlib import Query, assert_all, declare
 Point = tuple[int, ...]
 
 _MAX_REMEMBERED = 8_000_000  # regions times their dimension squared, which is about the numbers that they hold
+_MOST_DOUBLINGS = 40
 _remembering: list["Shape"] = []  # each region that holds on to a part of itself
 
 
@@ -50,7 +51,7 @@ class Shape(ABC):
 
     def where(self, conditions: Sequence[Inequality]) -> Self | None:
         """The part in which all the conditions hold, if there is one."""
-        # Cutting is dear, so first look for a condition that fails by itself.
+        # Cutting is slow, so first look for a condition that fails by itself.
         for form, strict in conditions:
             if self.side(form if strict else -form) is (not strict):
                 return None
@@ -128,6 +129,17 @@ class Region(Shape):
     def interior_point(self) -> Point:
         return tuple(map(sum, self.columns))
 
+    def whole_point(self) -> Point | None:
+        """A point with whole coordinates, if one turns up along a direction in which the region has no end."""
+        scale, *inner = self.interior_point()
+        direction = [sum(column) for column in zip(*(ray[1:] for ray in self.rays if not ray[0]))] or [0] * len(inner)
+        for distance in (0, *(2**k for k in range(_MOST_DOUBLINGS))):
+            for start in ([x // scale for x in inner], [0] * len(inner)):
+                point = (1, *(x + distance * step for x, step in zip(start, direction)))
+                if meets(point, self.constraints):
+                    return point
+        return None
+
     def _values(self, form: Linear) -> list[int]:
         """Most forms have few terms, and those are 1 or −1, so this goes column by column."""
         columns = self.columns
@@ -172,3 +184,7 @@ class Region(Shape):
                 if on_face > 2:
                     return False
         return True
+
+
+def meets(point: Point, conditions: Iterable[Inequality]) -> bool:
+    return all(form.at(point) > 0 if strict else form.at(point) >= 0 for form, strict in conditions)
