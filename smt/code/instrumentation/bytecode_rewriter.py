@@ -9,38 +9,57 @@ import sys
 from collections.abc import Callable, Iterator, Mapping
 from functools import partial
 from types import CodeType
-from typing import Any
+from typing import Any, NamedTuple
 
 from bytecode import BinaryOp, Bytecode, Instr
 from bytecode.instr import InstrLocation
 
 from choreproof.core.errors import Undecided
-from choreproof.smt.code.instrumentation import hooks
+from choreproof.smt.code.instrumentation import hooks, loops
+from choreproof.smt.code.instrumentation.traces import COLUMN_SHIFT
 from choreproof.smt.code.stand_ins import built_ins, keys, sets, text
 from choreproof.smt.code.stand_ins.registry import NAMES, real, stand_in
 from choreproof.smt.code.values.paths import now
 
 _Step = tuple[Any, ...]  # an instruction's name, and its argument if it has one
 
-COLUMN_SHIFT = 2**12
-
 _SET_OPERATORS = (BinaryOp.SUBTRACT, BinaryOp.AND, BinaryOp.OR, BinaryOp.XOR)
+_SET_GROWERS = (BinaryOp.INPLACE_OR, BinaryOp.INPLACE_XOR)
 _CONVERSIONS: dict[int, Callable[[Any], str]] = {1: str, 2: repr, 3: ascii}
 _KEYED_OPERATIONS = ("CONTAINS_OP", "BINARY_SUBSCR", "STORE_SUBSCR", "DELETE_SUBSCR", "BINARY_OP", "COMPARE_OP")
-_MAKING = ("CALL", "CALL_KW", "CALL_FUNCTION_EX", "BUILD_SET", "BUILD_MAP", "BUILD_CONST_KEY_MAP")
+_CALLS = ("CALL", "CALL_KW", "CALL_FUNCTION_EX")
+_MAKING = (*_CALLS, "BUILD_SET", "BUILD_MAP", "BUILD_CONST_KEY_MAP")
 _SHOWING = ("__str__", "__repr__", "__format__")
 _GROWING = ("SET_ADD", "SET_UPDATE", "MAP_ADD", "DICT_UPDATE")
 
 
-def rewritten(code: CodeType, namespace: Mapping[str, Any]) -> CodeType:
-    """The code itself if nothing in it needs a hook. `namespace` holds its globals."""
+class _Setting(NamedTuple):
+    namespace: Mapping[str, Any] | None  # the globals, if they are known beforehand
+    checks_results: bool  # whether each call's result is checked for a set whose order would escape
+    blind: frozenset[loops.Span] = frozenset()
+
+
+def rewritten(code: CodeType, namespace: Mapping[str, Any] | None, checks_results: bool = True) -> CodeType:
+    """The code itself if nothing in it needs a hook."""
+    return _rewritten(code, _Setting(namespace, checks_results))
+
+
+def _rewritten(code: CodeType, setting: _Setting) -> CodeType:
     try:
         program, changed = Bytecode.from_code(code), False
         steps: list[Any] = []
-        for before, step in zip([None, *program], program):
-            replacement = list(_replaced(step, before, namespace)) if isinstance(step, Instr) else [()]
+        given = list(program)
+        if now.unordered and setting.namespace is not None:
+            setting = setting._replace(blind=setting.blind | loops.blind_spans(given, setting.namespace))
+        entries, lists = _independent_loops(given, setting.blind) if now.unordered else ({}, set())
+        for k, (before, step) in enumerate(zip([None, *given], given)):
+            replacement = list(_replaced(step, before, setting)) if isinstance(step, Instr) else [()]
             if code.co_name in _SHOWING and isinstance(step, Instr) and step.name == "RETURN_VALUE":
                 replacement[:0] = _call(text.returned)
+            if k in lists:
+                replacement[:0] = _call(sets.listed)
+            if k in entries:
+                replacement += _call(partial(sets.begin_loop, entries[k]))
             changed |= replacement != [()]
             steps += (Instr(*new, location=step.location) if new else step for new in replacement)  # type: ignore[union-attr]
         if not changed:
@@ -54,6 +73,11 @@ def rewritten(code: CodeType, namespace: Mapping[str, Any]) -> CodeType:
         raise Undecided(f"the bytecode of {code.co_qualname} could not be rewritten: {error}") from None
 
 
+def _independent_loops(steps: list[Any], blind: frozenset[loops.Span]) -> tuple[dict[int, Any], set[int]]:
+    found = list(loops.Flow(steps).independent_loops(blind))
+    return {before: loop for before, loop, _ in found}, {k for *_, appends in found for k in appends}
+
+
 def _with_safe_columns(step: Any) -> Any:
     """`bytecode` packs a column from 128 to 255 into a byte that Python misreads. It packs greater ones soundly."""
     if isinstance(step, Instr) and (place := step.location) and place.col_offset is not None:
@@ -64,38 +88,38 @@ def _with_safe_columns(step: Any) -> Any:
     return step
 
 
-def _replaced(step: Instr, before: object, namespace: Mapping[str, Any]) -> Iterator[_Step]:
+def _replaced(step: Instr, before: object, setting: _Setting) -> Iterator[_Step]:
     """What takes the instruction's place. The empty step is the instruction itself."""
     if now.hashing and step.name in _KEYED_OPERATIONS:
         yield from (("COPY", 2), ("COPY", 2), ("BUILD_TUPLE", 2), *_call(keys.check_two), ("POP_TOP",))
-    yield from _with_stand_ins(step, before, namespace)
+    yield from _with_stand_ins(step, before, setting)
+    if (setting.checks_results and step.name in _CALLS) or (step.name == "BINARY_OP" and step.arg in _SET_GROWERS):
+        yield from _call(sets.refused_if_unwatched)
     if now.hashing and step.name in _MAKING:
         yield from _call(keys.check_one)
     if now.hashing and step.name in _GROWING:
         yield from (("COPY", step.arg), *_call(keys.check_one), ("POP_TOP",))
 
 
-def _with_stand_ins(step: Instr, before: object, namespace: Mapping[str, Any]) -> list[_Step]:
+def _with_stand_ins(step: Instr, before: object, setting: _Setting) -> list[_Step]:
     argument: Any = step.arg
+    namespace = setting.namespace
     name = argument[-1] if type(argument) is tuple and argument and step.name != "LOAD_CONST" else argument
     match step.name:
-        case "LOAD_CONST" if type(argument) is CodeType and (inner := rewritten(argument, namespace)) is not argument:
+        case "LOAD_CONST" if type(argument) is CodeType and (inner := _rewritten(argument, setting)) is not argument:
             return [("LOAD_CONST", inner)]
         case "LOAD_CONST" if type(argument) is frozenset:
             return [(), *_call(sets.watched)]
-        case "LOAD_GLOBAL" if now.hashing and keys.is_a_lookup(namespace.get(name)):
-            return _loaded_through(keys.checked_lookup, argument)
-        case "LOAD_GLOBAL" if name in built_ins.FOR_SETS_ALONE and not now.unordered:
-            return [()]
-        case "LOAD_GLOBAL" if name in ("min", "max") and name not in namespace and argument[0]:  # the commonest call
-            steps: list[_Step] = [("PUSH_NULL",), ("LOAD_CONST", stand_in(getattr(builtins, name)))]
-            return steps if sys.version_info < (3, 13) else steps[::-1]
-        case "LOAD_GLOBAL" if name in NAMES or stand_in(namespace.get(name)) is not namespace.get(name):
-            return _loaded_through(stand_in, argument)
+        case "LOAD_GLOBAL":
+            return _loaded_through(hooks.replaced, argument) if namespace is None else _global(argument, namespace)
+        case "LOAD_NAME":  # in a script or the body of a class
+            return [(), *_call(hooks.replaced)] if namespace is None or _global((False, name), namespace)[1:] else [()]
         case "IMPORT_FROM" | "LOAD_DEREF" if _may_have_a_stand_in(str(getattr(name, "name", name))):
             return [(), *_call(stand_in)]
         case "LOAD_ATTR" | "LOAD_METHOD" if name in NAMES or (now.hashing and name in keys.METHODS):
             return [*_call(partial(hooks.owner_of, name)), ()]
+        case "IS_OP" if isinstance(before, Instr) and before.name == "LOAD_COMMON_CONSTANT":
+            return [()]  # Python 3.14 asks whether `all` is the built-in, and if so does its work without calling it
         case "IS_OP" if not _loads_a_singleton(before):
             return _call(hooks.is_not_same if argument else built_ins.is_same, 2)
         case "MATCH_CLASS":  # which takes no stand-in for a class
@@ -103,12 +127,29 @@ def _with_stand_ins(step: Instr, before: object, namespace: Mapping[str, Any]) -
         case "PUSH_EXC_INFO":
             return [(), *_call(hooks.caught)]
         case "BUILD_SET":
-            return [("BUILD_LIST", argument), *_call(sets.WatchedSet)]
+            return [("BUILD_LIST", argument), *_call(sets.made_of)]
+        case "SET_ADD" | "SET_UPDATE":  # Python 3.14 takes no subclass of set here
+            grow = sets.add_to if step.name == "SET_ADD" else sets.update
+            return [("COPY", argument + 1), ("SWAP", 2), *_call(grow, 2), ("POP_TOP",)]
         case "BINARY_OP" if argument in _SET_OPERATORS:
             return [(), *_call(sets.watched)]
         case "BINARY_OP" if argument == BinaryOp.REMAINDER:
             return _call(text.remainder, 2)
     return _with_texts(step.name, argument)
+
+
+def _global(argument: tuple[bool, str], namespace: Mapping[str, Any]) -> list[_Step]:
+    is_called, name = argument
+    if now.hashing and keys.is_a_lookup(namespace.get(name, getattr(builtins, name, None))):
+        return _loaded_through(hooks.replaced, argument)
+    if name in built_ins.FOR_SETS_ALONE and not now.unordered:
+        return [()]
+    if name in ("min", "max") and name not in namespace and is_called:  # the commonest call
+        steps: list[_Step] = [("PUSH_NULL",), ("LOAD_CONST", stand_in(getattr(builtins, name)))]
+        return steps if sys.version_info < (3, 13) else steps[::-1]
+    if name in NAMES or stand_in(namespace.get(name)) is not namespace.get(name):
+        return _loaded_through(stand_in, argument)
+    return [()]
 
 
 def _loaded_through(hook: Callable[[Any], Any], argument: tuple[bool, str]) -> list[_Step]:

@@ -2,19 +2,23 @@
 
 import re
 import sys
+from functools import partial
 from importlib import import_module
 from types import SimpleNamespace
 from typing import Any
 
-from choreproof.smt.code.stand_ins import built_ins, clocks, keys, mathematics, sets, text
-from choreproof.smt.code.stand_ins.registry import attribute
-from choreproof.smt.code.values import refusals
-from choreproof.smt.code.values.paths import give_up, now
+from choreproof.smt.code.stand_ins import built_ins, chance, clocks, keys, mathematics, sets, text
+from choreproof.smt.code.stand_ins.registry import attribute, stand_in
+from choreproof.smt.code.values.paths import Operation, give_up, now
 
-__all__ = ["built_ins", "clocks", "keys", "mathematics", "sets", "text"]  # importing them registers their stand-ins
+# Importing them registers their stand-ins.
+__all__ = ["built_ins", "chance", "clocks", "keys", "mathematics", "sets", "text"]
 
 _OPTIONAL = {"numpy": "numpy.constructors", "networkx": "graphs"}
-_OUR_TYPES = re.compile(r"\b(Symbolic|Derived|Opaque|_Leftover|Logarithm|_Address|CostArray|StandIn)\b")
+_OUR_TYPES = re.compile(
+    r"\b(Symbolic|Derived|Opaque|_Leftover|_Label|Logarithm|_Address|CostArray|StandIn|Pending|LazyIndices|Watched\w*Set)\b"
+)
+_CAUGHT = Operation("catching an error that names the type of a symbolic cost", "let the operation do without `try`")
 
 
 def libraries_in_use() -> tuple[str, ...]:
@@ -32,12 +36,23 @@ def owner_of(name: str, owner: Any) -> Any:
     return owner if found is None else SimpleNamespace(**{name: found})
 
 
+def replaced(value: Any) -> Any:
+    """What symbolic runs use in place of a function. Anything else is returned as it is."""
+    if type(value) is partial and (function := replaced(value.func)) is not value.func:
+        return partial(function, *value.args, **{name: replaced(part) for name, part in value.keywords.items()})
+    return keys.checked_lookup(value) if now.hashing and keys.is_a_lookup(value) else stand_in(value)
+
+
 def is_not_same(left: Any, right: Any) -> bool:
     return not built_ins.is_same(left, right)
 
 
 def caught(error: BaseException) -> BaseException:
     """An error that only a symbol would raise must not send the run down a branch of its own."""
-    if any(type(part) is str and _OUR_TYPES.search(part) for part in error.args):
-        give_up(refusals.TYPE_TEST)
+    if names_a_symbol(error):
+        give_up(_CAUGHT)
     return error
+
+
+def names_a_symbol(error: BaseException) -> bool:
+    return any(type(part) is str and _OUR_TYPES.search(part) for part in error.args)

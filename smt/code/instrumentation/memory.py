@@ -4,11 +4,16 @@ Whatever a run changes is put back. A cache, which always gains the same value f
 else that changes is replaced in symbolic runs by an `Opaque`: it can be overwritten or counted up, but not read.
 """
 
+from collections import deque
 from collections.abc import Callable, Iterable
+from contextlib import suppress
 from functools import partial
+from itertools import chain
+from operator import call, is_, methodcaller
 from typing import Any
 
 from choreproof.core.errors import Undecided
+from choreproof.smt.code.instrumentation import hooks
 from choreproof.smt.code.instrumentation.state import MISSING, Container, Slot, State
 from choreproof.smt.code.stand_ins.sets import watched
 from choreproof.smt.code.values import refusals
@@ -35,28 +40,63 @@ class _Leftover(Opaque):
                 slot.put(watched(self._container))
 
 
+class _Contents:
+    """All that a state holds. Most runs change nothing, and this finds that out without a loop in Python."""
+
+    def __init__(self, state: State) -> None:
+        values = [container.value for container in state.containers]
+        self._getters = [slot.get for slot, _ in state.variables]
+        self._owners = [owner for _, owner, _ in state.namespaces]
+        self._collections = [value for value in values if isinstance(value, list | set | dict | deque)]
+        self._dicts = [value for value in values if isinstance(value, dict)]
+        self._arrays = [c for c in state.containers if not isinstance(c.value, list | set | dict | deque)]
+        self._first_sizes, self._first_parts = self._sizes(), list(self._parts())
+
+    def _sizes(self) -> list[int]:
+        return [*map(len, self._collections), *map(len, map(vars, self._owners))]
+
+    def _parts(self) -> Iterable[Any]:
+        return chain(map(call, self._getters), *self._collections, *map(methodcaller("values"), self._dicts))
+
+    def are_unchanged(self) -> bool:
+        return (
+            self._sizes() == self._first_sizes
+            and all(map(is_, self._parts(), self._first_parts))
+            and not any(array.has_changed() for array in self._arrays)
+        )
+
+
 class Memory:
     def __init__(self) -> None:
         self.state = State()
-        self.is_used = False  # some run has left something behind
+        self.was_left = False  # the last run left something behind
+        self.last_changed = ""  # the name of what was last replaced
         self.changes = 0  # to what is replaced; paths that were followed before one do not count
         self._replacements: dict[int, tuple[Slot, Callable[[], Any]]] = {}
         self._replaced: set[int] = set()  # ids of containers and sources
         self._cached: dict[object, Any] = {}
         self._put_back: list[tuple[Slot, Any]] = []
+        self._contents: _Contents | None = None
 
     def add(self, roots: Iterable[Any]) -> None:
         for root in roots:
             self.state.add(root)
+        self._contents = None
+        for value in self.state.reached():
+            if id(value) not in self._replaced and _disguised(value) is not value:
+                self.substitute(value, partial(_disguised, value))
         for name, source in self.state.sources:
-            is_random = "random" in type(source).__module__.lower()
+            is_random = "random" in str(type(source).__module__).lower()
             # One that has no name to replace is a method of `random`'s own generator, which the plain run watches.
             self._replace_object(source, refusals.RANDOM if is_random else refusals.state(name), must=not is_random)
-        for container in self.state.containers:
-            if type(container.value) is set and id(container.value) not in self._replaced:
-                for slot in self.state.holders[id(container.value)]:
-                    if slot.put and watched(container.value) is not container.value:
-                        self._replace(slot, lambda held=container.value: watched(held))  # type: ignore[misc]
+
+    def substitute(self, value: Any, make: Callable[[], Any]) -> bool:
+        """In symbolic runs, put something else in the variables that hold the value. Returns whether all allow it."""
+        holders = self.state.holders[id(value)]
+        for slot in holders:
+            if slot.put:
+                self._replace(slot, make)
+        return all(slot.put for slot in holders)
 
     def disguise(self) -> None:
         """Before a symbolic run."""
@@ -64,34 +104,47 @@ class Memory:
             self._put_back.append((slot, slot.get()))
             slot.put(make())  # type: ignore[misc]
 
+    def changed(self) -> list[Any]:
+        """During a run: the variables' values and the containers that are not as they were."""
+        variables = ((slot.name, slot.get(), first) for slot, first in self.state.variables)
+        found = [part for name, value, first in variables if value is not first for part in (name, value)]
+        return found + [container.value for container in self.state.containers if container.has_changed()]
+
     def restore(self, *, judge: bool) -> None:
         """After any run. What a symbolic one leaves cannot be compared, so it is not judged."""
         while self._put_back:
             slot, value = self._put_back.pop()
-            if slot.get() is not value:
-                slot.put(value)  # type: ignore[misc]
+            with suppress(LookupError):  # the run has removed the entry, and its whole container is put back below
+                if slot.get() is not value:
+                    slot.put(value)  # type: ignore[misc]
+        self.was_left = False
+        if not (self._contents and self._contents.are_unchanged()):
+            self._restore_each(judge)
+            self._contents = self._contents or _Contents(self.state)
+        for cache in self.state.caches:
+            self.was_left = self.was_left or cache.cache_info().currsize > 0
+            cache.cache_clear()
+
+    def _restore_each(self, judge: bool) -> None:
         state = self.state
-        for name, owner, keys in state.namespaces:
-            if len(vars(owner)) > len(keys):
-                for key in [key for key in vars(owner) if key not in keys]:
-                    keys.add(key)
-                    if not key.startswith("__"):
-                        state.variables.append((state.attribute(name, owner, key), MISSING))
+        for name, owner, known in state.namespaces:
+            for key in vars(owner).keys() - known:
+                known.add(key)
+                self._contents = None
+                if not key.startswith("__"):
+                    state.variables.append((state.attribute(name, owner, key), MISSING))
         for slot, first in state.variables:
             if (value := slot.get()) is not first:
-                self.is_used = True
+                self.was_left = True
                 slot.put(first)  # type: ignore[misc]
                 if judge and not ((first is None or first is MISSING) and self._is_as_before(id(slot), value)):
-                    self._replace(slot, lambda name=slot.name: Opaque(refusals.state(name)))  # type: ignore[misc]
+                    self._replace(slot, lambda name=slot.name: Opaque(refusals.state(name)), anew=True)  # type: ignore[misc]
         for container in state.containers:
             if container.has_changed():
-                self.is_used = True
+                self.was_left = True
                 if judge and not self._is_a_cache(container):
                     self._replace_object(container.value, refusals.state(container.name), must=True)
                 container.restore()
-        for cache in state.caches:
-            self.is_used = self.is_used or cache.cache_info().currsize > 0
-            cache.cache_clear()
 
     def _is_a_cache(self, container: Container) -> bool:
         added = container.additions()
@@ -117,7 +170,15 @@ class Memory:
         is_new = id(slot) not in self._replacements
         if is_new or (anew and not is_opaque(self._replacements[id(slot)][1]())):
             self._replacements[id(slot)] = slot, make
-            self.changes += 1
+            self.changes, self.last_changed = self.changes + 1, slot.name
+
+
+def _disguised(value: Any) -> Any:
+    """A set as one that forks on its order, and a function, such as `min` as a default argument, as its stand-in."""
+    if type(value) is tuple:
+        parts = tuple(map(_disguised, value))
+        return value if all(map(is_, parts, value)) else parts
+    return watched(hooks.replaced(value))
 
 
 def _is_alike(one: Any, other: Any) -> bool:

@@ -1,12 +1,14 @@
 """The places in which a function can leave something for its next call."""
 
+import copy
 import dis
 import io
 import random
 import sys
+from array import array
 from collections import deque
 from collections.abc import Callable, Iterator
-from functools import partial
+from functools import cache, partial
 from operator import is_
 from types import BuiltinMethodType, CellType, CodeType, FunctionType, MethodType, ModuleType, SimpleNamespace
 from typing import Any, NamedTuple
@@ -16,7 +18,11 @@ from choreproof.smt.code.values.places import is_library
 MISSING = object()
 
 _MOST_OBJECTS = 50_000
+_STORES = {dis.opmap[name] for name in ("STORE_GLOBAL", "STORE_ATTR", "STORE_NAME")}
+_BY_STRING = {"getattr", "setattr", "vars", "globals", "__dict__"}
 _ATOMS = {int, float, str, bytes, bool, type(None), complex, range}
+# The objects of these modules only hold what the user puts in them.
+_PLAIN_HOLDERS = {"argparse", "collections", "configparser", "queue", "_thread", "weakref"}
 
 
 class Slot(NamedTuple):
@@ -32,7 +38,7 @@ class Container:
 
     def __init__(self, name: str, value: Any) -> None:
         self.name, self.value = name, value
-        self._first = value.copy()
+        self._first = value.copy() if hasattr(value, "copy") else copy.copy(value)
         self._parts = self._flat()
 
     def _flat(self) -> list[Any]:
@@ -76,6 +82,7 @@ class State:
         self.sources: list[tuple[str, Any]] = []  # generators and iterators, which change when they are read
         self.holders: dict[int, list[Slot]] = {}  # of each object, by its id
         self.functions: list[FunctionType] = []
+        self.scripts: list[CodeType] = []  # compiled code that is kept for `exec` or `eval`
         self._seen: dict[object, Any] = {}
         self._entered: set[int] = set()
 
@@ -108,6 +115,8 @@ class State:
             else:
                 kind.__setattr__(owner, key, value)
 
+        if type(owner) is ModuleType:
+            return Slot(key, partial(vars(owner).get, key, MISSING), partial(_set, vars(owner), key))
         has_dict = key in getattr(owner, "__dict__", ()) or not hasattr(type(owner), key)
         get = partial(vars(owner).get, key, MISSING) if has_dict else partial(getattr, owner, key, MISSING)
         return Slot(f"{name}.{key}", get, put)
@@ -118,24 +127,28 @@ class State:
             self.sources.append((name, value))
         elif kind is FunctionType:
             yield from self._of_function(value)
+        elif kind is CodeType:
+            self.scripts.append(value)
         elif kind in (MethodType, BuiltinMethodType):
             yield Slot(name, lambda: value.__self__, None)
             yield Slot(name, lambda: getattr(value, "__func__", None), None)
         elif kind in (staticmethod, classmethod) or hasattr(kind, "cache_clear"):
             self.caches += [value] if hasattr(kind, "cache_clear") else []
             yield Slot(name, lambda: getattr(value, "__wrapped__", None), None)
+        elif kind is property:
+            yield from _constants(name, (value.fget, value.fset, value.fdel))
         elif kind is partial:
             yield from _constants(name, (value.func, *value.args))
             yield Slot(name, lambda: value.keywords, None)
         elif issubclass(kind, tuple | frozenset):
             yield from _constants(name, value)
-        elif issubclass(kind, list | dict | set | deque | bytearray) or _is_an_array(value):
+        elif issubclass(kind, list | dict | set | deque | bytearray | array) or _is_an_array(value):
             yield from self._of_container(name, value)
         if issubclass(kind, type):
             if not is_library(value.__module__):
                 yield from self._of_object(value.__name__, value)
                 yield from _constants(name, value.__bases__)
-        elif kind is SimpleNamespace or (kind is not ModuleType and not is_library(kind.__module__)):
+        elif kind is SimpleNamespace or _holds_plainly(kind) or not is_library(kind.__module__):
             yield from self._of_object(name, value)
             yield Slot(name, lambda: kind, None)
 
@@ -144,6 +157,8 @@ class State:
         if isinstance(value, dict | list):
             keys = value if isinstance(value, dict) else range(len(value))
             yield from (Slot(name, partial(value.__getitem__, key), partial(value.__setitem__, key)) for key in keys)
+        if isinstance(value, dict | set | deque):
+            yield from _constants(name, [part for part in value if type(part) not in _ATOMS])
 
     def _of_object(self, name: str, owner: Any) -> Iterator[Slot]:
         keys = set(getattr(owner, "__dict__", ()))
@@ -160,10 +175,7 @@ class State:
         if is_library(function.__globals__.get("__name__")):
             yield from _constants(function.__name__, map(_content, function.__closure__ or ()))
             return
-        is_installed = "-packages" in function.__code__.co_filename and not function.__module__.startswith(
-            "choreproof."
-        )
-        if is_installed and id(function) not in self._entered:
+        if _is_installed(function) and id(function) not in self._entered:
             return
         self.functions.append(function)
         yield from self._of_object(function.__name__, function)
@@ -174,9 +186,13 @@ class State:
         for k, name in enumerate(code.co_varnames[code.co_argcount - len(defaults) : code.co_argcount]):
             yield Slot(name, partial(_default, function, k), partial(_set_default, function, k))
         yield Slot(function.__name__, lambda: function.__kwdefaults__, None)
-        names, stored = list(names_in(code)), set(_stored(code))
-        for namespace in _namespaces(function.__globals__, names):
-            for name in names:
+        names, stored = _variable_names(code)
+        if "globals" in names:
+            names += tuple(name for name in function.__globals__ if not name.startswith("__"))
+            if self._is_new(function.__globals__, "") and (module := _module_of(function.__globals__)):
+                self.namespaces.append((module.__name__, module, set(function.__globals__)))
+        for namespace, is_the_users in _namespaces(function.__globals__, names):
+            for name in names if is_the_users else stored:
                 if (name in namespace or name in stored) and self._is_new(namespace, name):
                     yield self._variable(
                         Slot(name, partial(namespace.get, name, MISSING), partial(_set, namespace, name))
@@ -192,18 +208,27 @@ class State:
         return is_new
 
 
-def _namespaces(own: dict[str, Any], names: list[str]) -> list[dict[str, Any]]:
-    """The function's globals, and those of the user's other modules that it mentions."""
-    found = [own]
-    for namespace in found:
-        for name in names:
+def _is_installed(function: FunctionType) -> bool:
+    return "-packages" in function.__code__.co_filename and not str(function.__module__).startswith("choreproof.")
+
+
+def _holds_plainly(kind: type) -> bool:
+    return type(kind.__module__) is str and kind.__module__ in _PLAIN_HOLDERS
+
+
+def _module_of(namespace: dict[str, Any]) -> ModuleType | None:
+    module = sys.modules.get(namespace.get("__name__", ""))
+    return module if getattr(module, "__dict__", None) is namespace else None
+
+
+def _namespaces(own: dict[str, Any], names: tuple[str, ...]) -> list[tuple[dict[str, Any], bool]]:
+    """The function's globals and those of the modules that it mentions, each with whether it is the user's."""
+    found = [(own, True)]
+    for namespace, is_the_users in found:
+        for name in names if is_the_users else ():
             module = namespace.get(name, sys.modules.get(name) if namespace is own else None)
-            if (
-                type(module) is ModuleType
-                and not is_library(module.__name__)
-                and not any(vars(module) is n for n in found)
-            ):
-                found.append(vars(module))
+            if type(module) is ModuleType and not any(vars(module) is known for known, _ in found):
+                found.append((vars(module), not is_library(module.__name__)))
     return found
 
 
@@ -214,11 +239,29 @@ def names_in(code: CodeType) -> Iterator[str]:
             yield from names_in(constant)
 
 
-def _stored(code: CodeType) -> Iterator[str]:
-    yield from (step.argval for step in dis.get_instructions(code) if step.opname in ("STORE_GLOBAL", "STORE_ATTR"))
-    for constant in code.co_consts:
-        if type(constant) is CodeType:
-            yield from _stored(constant)
+@cache
+def _variable_names(code: CodeType) -> tuple[tuple[str, ...], frozenset[str]]:
+    """Those that it may use, and those that it may assign to. A string may be a name for `getattr` or `setattr`."""
+    parts = [code]
+    for part in parts:
+        parts += [constant for constant in part.co_consts if type(constant) is CodeType]
+    names = list(names_in(code))
+    stored = {part.co_names[k] for part in parts for k in _operands_of_stores(part)}
+    if not _BY_STRING.isdisjoint(names):
+        strings = [c for part in parts for c in part.co_consts if type(c) is str and c.isidentifier()]
+        names += strings
+        stored.update(strings)
+    return tuple(dict.fromkeys(names)), frozenset(stored)
+
+
+def _operands_of_stores(code: CodeType) -> Iterator[int]:
+    """As `dis` would find them, many times faster."""
+    operand = 0
+    for opcode, low_byte in zip(code.co_code[::2], code.co_code[1::2]):
+        operand |= low_byte
+        if opcode in _STORES:
+            yield operand
+        operand = operand << 8 if opcode == dis.EXTENDED_ARG else 0
 
 
 def _constants(name: str, values: Any) -> Iterator[Slot]:
@@ -228,8 +271,8 @@ def _constants(name: str, values: Any) -> Iterator[Slot]:
 def _is_a_source(value: Any) -> bool:
     kind = type(value)
     if issubclass(kind, io.IOBase):
-        return not value.closed and value.readable() and not kind.__module__.startswith("_pytest")
-    is_a_generator = issubclass(kind, random.Random) or kind.__module__.startswith("numpy.random")
+        return not value.closed and value.readable() and not str(kind.__module__).startswith("_pytest")
+    is_a_generator = issubclass(kind, random.Random) or str(kind.__module__).startswith("numpy.random")
     return is_a_generator or (hasattr(kind, "__next__") and is_library(kind.__module__))
 
 

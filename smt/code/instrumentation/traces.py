@@ -10,10 +10,11 @@ from functools import lru_cache
 from types import CodeType, FrameType
 from typing import Any
 
-from choreproof.smt.code.instrumentation.bytecode_rewriter import COLUMN_SHIFT
 from choreproof.smt.code.values.places import Place, is_library, module_of
 
 Trace = set[tuple[str, tuple[int | None, ...]]]  # files, and the lines and columns of expressions
+
+COLUMN_SHIFT = 2**12  # which the rewriter adds to large columns
 
 # How often these run depends on the hashes of costs, or on whether a text is made.
 _UNSEEN = {"__str__", "__repr__", "__format__", "__hash__", "__eq__", "__missing__"}

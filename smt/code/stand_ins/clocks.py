@@ -9,7 +9,8 @@ from typing import Any
 from choreproof.smt.code.stand_ins.registry import intercepts, replaces
 from choreproof.smt.code.values import refusals
 from choreproof.smt.code.values.opaque import Opaque, opaque_here
-from choreproof.smt.code.values.paths import Note, now
+from choreproof.smt.code.values.paths import now
+from choreproof.smt.code.values.places import caller
 
 _TIMERS = ("time", "monotonic", "perf_counter", "process_time", "thread_time", "clock_gettime")
 CLOCKS = (*_TIMERS, *(f"{name}_ns" for name in _TIMERS), "localtime", "gmtime", "strftime", "ctime")
@@ -19,7 +20,7 @@ CALENDARS = ("now", "utcnow", "today")
 @replaces(time, *CLOCKS)
 @replaces(timeit, "default_timer")
 def _reading(function: object, *arguments: object, **keywords: object) -> Opaque:
-    now.path.note(Note.CLOCK)
+    now.path.unread.add(caller()[0])
     return opaque_here(refusals.CLOCK, finite=True)
 
 

@@ -5,7 +5,7 @@ from typing import Any
 import networkx
 
 from choreproof.smt.code.stand_ins.registry import replaces
-from choreproof.smt.code.stand_ins.sets import in_one_order
+from choreproof.smt.code.stand_ins.set_orders import in_one_order
 
 
 @replaces(networkx, "maximum_flow_value", "minimum_cut_value")

@@ -1,163 +1,82 @@
-"""Sets whose order is an accident. That of strings changes from process to process, so every order is tried."""
+"""Sets whose order is an accident. That of strings changes from process to process, so every order is tried.
+
+In a symbolic run the user's sets are subclasses that fork on their order. A plain set may hold only what has a fixed
+hash, and the run is refused as soon as one is seen to hold more.
+"""
 
 import builtins
-import dis
-import enum
+import copy
+import sys
 from collections.abc import Callable, Iterable, Iterator
-from functools import cache, wraps
-from itertools import pairwise
-from types import CodeType, GeneratorType
+from functools import partial, wraps
+from types import GeneratorType
 from typing import Any
 
 from choreproof.smt.code.stand_ins.registry import DISGUISES, intercepts, replaces
+from choreproof.smt.code.stand_ins.set_loops import IndependentRounds, Loop, in_independent_rounds, open_rounds
+from choreproof.smt.code.stand_ins.set_orders import AnyOrder, elements_of, order_of
 from choreproof.smt.code.values import refusals
 from choreproof.smt.code.values.kinds import kind_of_type
-from choreproof.smt.code.values.paths import Note, give_up, now
+from choreproof.smt.code.values.paths import Operation, give_up, now
 from choreproof.smt.code.values.symbolic import is_symbolic
 
+UNWATCHED = Operation(
+    "the order of a set of strings or costs that was not made by set() or {...}", "wrap it in set() where it is made"
+)
+
 _COMBINING = ("union", "intersection", "difference", "symmetric_difference", "copy")
+_GROWING = ("add", "update", "symmetric_difference_update")
 _OPERATORS = [f"__{side}{name}__" for name in ("or", "and", "sub", "xor") for side in ("", "r")]
-_MAX_DEPTH = 6
-_MOST_ORDERS = 100_000  # in one run; trying more would only end at the time limit
+_SETS = (set, frozenset)
+_INTS = {int}
+_NEVER_COLLIDE = frozenset(range(8))  # in a set's smallest table, and so in any
 
 
 def has_fixed_hash(value: Any) -> bool:
     if isinstance(value, tuple | frozenset):
-        return all(map(has_fixed_hash, _elements(value) if isinstance(value, frozenset) else value))
+        return all(map(has_fixed_hash, elements_of(value) if isinstance(value, frozenset) else value))
     return kind_of_type(type(value)) is not None
 
 
-def _elements(collection: Any) -> Iterator[Any]:
-    return (set if isinstance(collection, set) else frozenset).__iter__(collection)
+def _all_fixed(collection: Any) -> bool:
+    return _INTS.issuperset(map(type, elements_of(collection))) or all(map(has_fixed_hash, elements_of(collection)))
 
 
 def is_unordered(values: Any) -> bool:
-    if type(values) is not WatchedSet and type(values) is not WatchedFrozenSet:
-        return False
-    return len(values) > 1 and not all(map(has_fixed_hash, _elements(values)))
-
-
-class _AnyOrder:
-    """Each next element is a fork. A set that has not changed keeps the order that was chosen for it."""
-
-    def __init__(self, collection: Any) -> None:
-        self._collection, self._position, now.unordered = collection, 0, True
-        elements = in_standard_order(collection)
-        orders = now.path.orders
-        for earlier, held, chosen, left in orders:
-            if earlier is collection and list(map(id, held)) == list(map(id, elements)):
-                self._chosen, self._left = chosen, left
-                break
-        else:
-            self._chosen, self._left = [], list(elements)
-            orders.append((collection, elements, self._chosen, self._left))
-            if now.path.one_order_serves:
-                self._chosen += elements
-                self._left.clear()
-
-    def __iter__(self) -> "_AnyOrder":
-        return self
-
-    def __next__(self) -> Any:
-        if len(self._collection) != len(self._chosen) + len(self._left):
-            raise RuntimeError("Set changed size during iteration")
-        if self._position == len(self._chosen):
-            if not self._left:
-                raise StopIteration
-            now.path.order_count *= len(self._left)
-            if now.path.order_count > _MOST_ORDERS:
-                give_up(refusals.MANY_ORDERS)
-            self._chosen.append(self._left.pop(now.path.branch(len(self._left)) if self._left[1:] else 0))
-        self._position += 1
-        return self._chosen[self._position - 1]
-
-    def take_any_order(self) -> bool:
-        if not self._position:
-            self._chosen, self._left = self._chosen + self._left, []
-        return not self._position
-
-
-def in_any_order(values: Any) -> Any:
-    """For a function whose result does not depend on the order, such as `sum`: one order serves for all."""
-    if type(values) is GeneratorType and now.path.orders and _only_computes(values.gi_code) and values.gi_frame:
-        if type(source := values.gi_frame.f_locals.get(".0")) is _AnyOrder and source.take_any_order():
-            return map(_without_ties, values)
-    elif is_unordered(values) and all(map(is_ranked_by_value, _elements(values))):
-        return in_standard_order(values)
-    return values
-
-
-def in_one_order(function: Callable[..., Any]) -> Callable[..., Any]:
-    """For a function that makes its own sets, and whose result and effects do not depend on their order."""
-
-    def call(*arguments: Any, **keywords: Any) -> Any:
-        path = now.path
-        before, orders, had_sets = path.one_order_serves, len(path.orders), Note.SET_ORDER in path.notes
-        path.one_order_serves = True
-        try:
-            return function(*arguments, **keywords)
-        finally:
-            path.one_order_serves = before
-            del path.orders[orders:]
-            if not had_sets:
-                path.notes.pop(Note.SET_ORDER, None)
-
-    return call
+    return type(values) in _WATCHED and len(values) > 1 and not _all_fixed(values)
 
 
 def is_ranked_by_value(value: Any) -> bool:
     """Two of these that tie are equal. Objects may tie and yet differ, and then their order does matter."""
     if type(value) is tuple:
         return all(map(is_ranked_by_value, value))
-    return type(value) is str or is_symbolic(value) or kind_of_type(type(value)) is not None
+    return type(value) is str or is_symbolic(value) or (kind_of_type(type(value)) is not None and value == value)
 
 
-def _without_ties(value: Any) -> Any:
-    return value if is_ranked_by_value(value) else give_up(refusals.SET_ORDER)
-
-
-@cache
-def _only_computes(code: CodeType) -> bool:
-    return not any(
-        step.opname.startswith(("CALL_F", "CALL_K")) or step.opname in ("CALL", "STORE_DEREF", "STORE_GLOBAL")
-        for step in dis.get_instructions(code)
-    )
-
-
-def in_standard_order(collection: Any) -> list[Any]:
-    """The same in every run and process, so that a decision always means the same element."""
-    now.path.note(Note.SET_ORDER)
-    labelled = sorted(((_label(element, 0), element) for element in _elements(collection)), key=lambda pair: pair[0])
-    if any(one[0] == other[0] for one, other in pairwise(labelled)):
-        give_up(refusals.SET_ORDER)
-    return [element for _, element in labelled]
-
-
-def _label(value: Any, depth: int) -> str:
-    if is_symbolic(value):
-        return repr(getattr(value._form, "terms", None))
-    if isinstance(value, enum.Enum):
-        return value.name
-    if value is None or isinstance(value, str | bytes) or kind_of_type(type(value)):
-        return repr(value)
-    if depth == _MAX_DEPTH or isinstance(value, set):
-        return ""
-    if isinstance(value, frozenset):
-        return repr(sorted(_label(part, depth + 1) for part in _elements(value)))
-    parts = value if isinstance(value, tuple) else getattr(value, "__dict__", {}).values()
-    return repr([_label(part, depth + 1) for part in parts])
+def _is_a_value(element: Any) -> bool:
+    """Of two equal ones, it does not matter which a set keeps."""
+    if type(element) in (tuple, frozenset, WatchedFrozenSet):
+        return all(map(_is_a_value, element if type(element) is tuple else elements_of(element)))
+    return element is None or is_ranked_by_value(element)
 
 
 def _iterated(self: Any) -> Iterator[Any]:
-    return _AnyOrder(self) if is_unordered(self) else _elements(self)
+    return AnyOrder(self) if is_unordered(self) else elements_of(self)
 
 
 def _shown(self: Any) -> str:
     return give_up(refusals.SET_ORDER) if is_unordered(self) else repr(DISGUISES[type(self)](self))
 
 
+def _deep_copy(self: Any, memo: dict[int, Any]) -> Any:
+    elements = order_of(self).elements if is_unordered(self) else elements_of(self)
+    return type(self)([copy.deepcopy(element, memo) for element in elements])
+
+
 class WatchedSet(set[Any]):
-    __iter__, __repr__ = _iterated, _shown
+    """A copy or a union is built by the steps that Python takes, so numbers lie in the same order in it."""
+
+    __iter__, __repr__, __deepcopy__ = _iterated, _shown, _deep_copy
 
     def pop(self) -> Any:
         if not is_unordered(self):
@@ -165,34 +84,210 @@ class WatchedSet(set[Any]):
         self.remove(element := next(iter(self)))
         return element
 
+    def copy(self) -> "WatchedSet":
+        set.__len__(self)  # as `set.copy(x)`, it takes nothing but a set
+        return WatchedSet(self)
+
+    def union(self, *others: Iterable[Any]) -> "WatchedSet":
+        made = WatchedSet.copy(self)
+        set.update(made, *(other for other in others if other is not self))
+        return made
+
+    def __or__(self, other: Any) -> Any:
+        return self.union(other) if issubclass(type(other), _SETS) else NotImplemented
+
+    __copy__ = copy
+
 
 class WatchedFrozenSet(frozenset[Any]):
-    __iter__, __repr__ = _iterated, _shown
+    __iter__, __repr__, __deepcopy__ = _iterated, _shown, _deep_copy
+
+    def copy(self) -> "WatchedFrozenSet":
+        return self
+
+    __copy__ = copy
+
+
+_WATCHED = (WatchedSet, WatchedFrozenSet)
 
 
 def watched(value: Any) -> Any:
-    """A copy could have another order, so a set of numbers stays as it is."""
-    if (type(value) is set or type(value) is frozenset) and not (value and all(map(has_fixed_hash, value))):
+    """A set that has just been made. A copy could have another order, so one of numbers stays as it is."""
+    if type(value) in _SETS and not (value and _all_fixed(value)):
         return (WatchedSet if type(value) is set else WatchedFrozenSet)(value)
     return value
+
+
+def refused_if_unwatched(value: Any) -> Any:
+    """Any value. A set may have other names, and so cannot be replaced by a copy."""
+    if not issubclass(type(value), _SETS) or type(value) in _WATCHED or len(value) < 2 or _all_fixed(value):
+        return value
+    return WatchedFrozenSet(value) if type(value) is frozenset else give_up(UNWATCHED)
 
 
 def _watching(method: Callable[..., Any]) -> Callable[..., Any]:
     return wraps(method)(lambda *arguments: watched(method(*arguments)))
 
 
-for _ours, _real in ((WatchedSet, set), (WatchedFrozenSet, frozenset)):
+for _ours, _real in zip(_WATCHED, _SETS):
     DISGUISES[_ours] = _real
-    for _name in (*_COMBINING, *_OPERATORS):
+    for _name in {*_COMBINING, *_OPERATORS} - vars(_ours).keys():
         setattr(_ours, _name, _watching(getattr(_real, _name)))
 
 
+def made_of(elements: Iterable[Any]) -> WatchedSet:
+    return WatchedSet(elements)
+
+
+def update(collection: set[Any], elements: Iterable[Any]) -> None:
+    set.update(collection, elements)
+
+
 @replaces(builtins, "set", "frozenset")
-def _made(kind: type, *values: Iterable[Any]) -> Any:
-    return (WatchedSet if kind is set else WatchedFrozenSet)(*values)
+def _made(kind: type, *values: Any) -> Any:
+    ours = WatchedSet if kind is set else WatchedFrozenSet
+    if len(values) != 1 or not (rounds := _rounds_of(values[0])):
+        return ours(*values)
+    made = WatchedSet()
+    rounds.checks.append(partial(_is_alike_in_any_order, made))
+    for element in values[0]:
+        add_to(made, element)
+    return made if kind is set else ours(made)
 
 
-@intercepts(*_COMBINING[:-1])
+@intercepts(*_COMBINING)
 def _combined(owner: Any, name: str) -> Any:
-    is_plain = owner is set or owner is frozenset or type(owner) is set or type(owner) is frozenset
+    if name in ("copy", "union") and (owner is set or type(owner) is set):
+        return getattr(WatchedSet, name) if owner is set else partial(getattr(WatchedSet, name), owner)
+    is_plain = owner is set or owner is frozenset or type(owner) in _SETS
     return _watching(getattr(owner, name)) if is_plain else None
+
+
+@intercepts(*_GROWING)
+def _growing(owner: Any, name: str) -> Any:
+    if type(owner) is WatchedSet:
+        return partial(add_to, owner) if name == "add" and now.path.shortcuts else None
+    receiver = object.__getattribute__(owner, "__self__") if type(owner) is super else owner
+    if owner is not set and not issubclass(type(receiver), set):
+        return None
+
+    def grow(*arguments: Any, **keywords: Any) -> Any:
+        result = getattr(owner, name)(*arguments, **keywords)
+        refused_if_unwatched(arguments[0] if owner is set else receiver)
+        return result
+
+    return grow
+
+
+def add_to(collection: set[Any], element: Any) -> None:
+    """Of two equal objects a set keeps the first, so where rounds are taken in one order, either may be the first."""
+    set.add(collection, element)
+    if not (loops := open_rounds()):
+        return
+    rounds = {loop: loop.round for loop in loops}
+    for loop in loops:
+        first_round, _ = loop.additions.setdefault(id(collection), (loop.round, collection))
+        if first_round is not None and first_round != loop.round:
+            loop.additions[id(collection)] = None, collection
+            loop.checks.append(partial(_is_alike_in_any_order, collection))
+    if _is_a_value(element) or _is_compared_by_identity(element):
+        return
+    kept = loops[0].additions.setdefault(-id(collection), {})
+    if not (rival := kept.get(element)):
+        if any(part is element for part in elements_of(collection)):
+            kept[element] = rounds
+        return
+    judge = next((loop for loop in loops if rival.get(loop, loop.round) != loop.round), None)
+    if judge and judge.order.first([rival[judge], judge.round]) == judge.round:
+        set.remove(collection, element)
+        set.add(collection, element)
+        kept[element] = rounds
+
+
+def _is_compared_by_identity(element: Any) -> bool:
+    return not any("__eq__" in vars(base) for base in type(element).__mro__[:-1])
+
+
+def _is_alike_in_any_order(collection: Any) -> bool:
+    """Whether the order in which it was filled has left no mark. In a set of numbers it decides their collisions."""
+    return len(collection) < 2 or not _all_fixed(collection) or _NEVER_COLLIDE.issuperset(elements_of(collection))
+
+
+def begin_loop(loop: Loop, iterator: Any) -> Any:
+    """Rewritten code calls this before a loop whose rounds may be independent."""
+    if type(iterator) is AnyOrder:
+        frame = sys._getframe(1)
+        unread = _variables(frame, loop.added_to)
+
+        def are_numbers() -> bool:
+            return all(is_symbolic(x) or kind_of_type(type(x)) for x in _variables(frame, loop.totals))
+
+        fits = all(type(collection) is WatchedSet for collection in unread) and are_numbers()
+        if fits and (rounds := in_independent_rounds(iterator, partial(_variables, frame, loop.read), unread)):
+            rounds.checks.append(are_numbers)
+    return iterator
+
+
+def listed(value: Any) -> Any:
+    """What a comprehension adds to a list that goes straight to `sum` or its like."""
+    if not is_ranked_by_value(value):
+        for loop in open_rounds():
+            loop.require(False)
+    return value
+
+
+def _variables(frame: Any, names: Iterable[str]) -> list[Any]:
+    return list(map(frame.f_locals.get, names))
+
+
+def _rounds_of(values: Any) -> IndependentRounds | None:
+    """Of a generator expression or a `map` that has not begun to go through a set."""
+    if type(values) is map and len(parts := values.__reduce__()[1]) == 2:
+        return in_independent_rounds(parts[1], lambda: [parts[0]])
+    if type(values) is GeneratorType and now.path.orders and (frame := values.gi_frame):
+        return in_independent_rounds(frame.f_locals.get(".0"), partial(_variables, frame, frame.f_code.co_freevars))
+    return None
+
+
+def in_any_order(values: Any) -> Any:
+    """For a function whose result does not depend on the order, such as `sum`: one order serves for all."""
+    if is_unordered(values) and all(map(is_ranked_by_value, elements_of(values))):
+        return list(order_of(values).elements)
+    if rounds := _rounds_of(values):
+        return _drained(rounds, values)
+    return values
+
+
+def _drained(rounds: IndependentRounds, values: Iterable[Any]) -> list[Any]:
+    drained: list[Any] = []
+    rounds.checks.append(lambda: all(map(is_ranked_by_value, drained)))
+    try:
+        drained.extend(values)
+    except Exception:  # in another order, `any` might have stopped before this
+        rounds.require(False)
+    return drained
+
+
+def in_standard_order(collection: Any) -> list[Any]:
+    """For a caller that forks on the order by itself. It is the same in every run and process."""
+    now.path.depends_on_order = True
+    return list(order_of(collection).elements)
+
+
+def keys_in_standard_order(collection: Any, key: Callable[[Any], Any]) -> list[Any] | None:
+    """None unless they are plain values, which `key` gives without side effects."""
+    rounds = _rounds_of(keys := map(key, collection))
+    return _drained(rounds, keys) if rounds else None
+
+
+def sorted_by_key(collection: Any, key: Callable[[Any], Any], *, reverse: bool) -> list[Any] | None:
+    """Only elements with equal keys fork on the set's order. None where `keys_in_standard_order` is."""
+    if (keys := keys_in_standard_order(collection, key)) is None:
+        return None
+    ties: list[list[int]] = []
+    for k in sorted(range(len(keys)), key=keys.__getitem__, reverse=reverse):
+        if ties and keys[ties[-1][0]] == keys[k]:
+            ties[-1].append(k)
+        else:
+            ties.append([k])
+    return [element for tied in ties for element in order_of(collection).one_by_one(tied)]

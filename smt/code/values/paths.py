@@ -1,6 +1,6 @@
 """One run of a target on symbolic costs, and the walk through all of them."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from enum import Enum, auto
 from random import Random
 from typing import Any, NamedTuple, NoReturn
@@ -33,7 +33,6 @@ class Note(Enum):
     SET_ORDER = auto()  # went through a set in an order that was left open
     SORT_TIES = auto()  # relied on how this numpy sorts equal costs
     TEXT = auto()  # made a text from a cost
-    CLOCK = auto()  # read a clock
 
 
 class Operation(NamedTuple):
@@ -58,12 +57,34 @@ class Shard(NamedTuple):
     out_of: int = 1
 
 
+class Shortcut(NamedTuple):
+    """A try at one order of a set in place of all. If it fails, the run starts again and does without."""
+
+    number: int  # how many the run had tried before it
+    owner: Any
+
+
+class FailedShortcut(NamedTuple):
+    """The forks up to its failure. Later runs take them too, since the failure is known only of these branches."""
+
+    questions: list[tuple[int, int, object]]
+    region: Any
+    shard: Shard | None
+
+
 class Path:
-    """It repeats the given decisions, then takes its first branch at each new fork, or with `luck` any."""
+    """One run. It repeats the given decisions, then takes its first branch at each new fork, or with `luck` any."""
 
     __slots__ = (
+        "_must_rewind",
+        "_shortcut_count",
+        "_start",
+        "changed_state",
         "decisions",
+        "depends_on_order",
+        "failed_shortcuts",
         "has_symbols",
+        "is_seeded",
         "luck",
         "near_tie",
         "notes",
@@ -74,7 +95,9 @@ class Path:
         "questions",
         "region",
         "shard",
+        "shortcuts",
         "texts",
+        "unread",
     )
 
     def __init__(
@@ -92,10 +115,17 @@ class Path:
         self.questions: list[tuple[int, int, object]] = []  # branches, the step to this shard's next, what was asked
         self.obstacle: Obstacle | None = None
         self.notes: dict[Note, Place] = {}
-        self.orders: list[Any] = []  # of sets, as far as they have been chosen
+        self.orders: dict[int, Any] = {}  # of sets, by their ids, as far as they have been chosen
+        self.depends_on_order = False  # so that a run on plain numbers may end otherwise
+        self.shortcuts: list[Shortcut] = []  # those under way
+        self.failed_shortcuts: dict[int, FailedShortcut] = {}  # by number
+        self.changed_state: Callable[[], list[Any]] = list  # what the run has done to the target's variables
+        self._start, self._shortcut_count, self._must_rewind = (region, shard, len(decisions)), 0, False
         self.order_count = 1  # how many other choices there were
         self.one_order_serves = False  # for the function that is running
         self.texts = 0  # how often a cost was about to be shown
+        self.unread: set[Place] = set()  # where a time or a random number was replaced by one that cannot be read
+        self.is_seeded = False  # the target has been seen to seed a generator
         self.near_tie = False  # on constant costs: rounding could have turned a comparison
 
     def branch(self, count: int, question: object = None, *, leans: bool = False) -> int:
@@ -153,6 +183,42 @@ class Path:
             side = not self.answer(form, _above_zero_or_not, leans=len(form.support) == 1)
             self.region.sides[form] = side
         return side
+
+    def take_shortcut(self, owner: Any) -> Shortcut | None:
+        """None if an earlier run has found that it fails here."""
+        number, self._shortcut_count = self._shortcut_count, self._shortcut_count + 1
+        if failed := self.failed_shortcuts.get(number):
+            self.questions += failed.questions[len(self.questions) :]
+            self.region, self.shard = failed.region, failed.shard
+            return None
+        self.shortcuts.append(Shortcut(number, owner))
+        return self.shortcuts[-1]
+
+    def end_shortcut(self, shortcut: Shortcut) -> None:
+        self.shortcuts.remove(shortcut)
+
+    def abandon_shortcut(self, shortcut: Shortcut) -> NoReturn:
+        self._record_failure(shortcut)
+        raise NotFollowed
+
+    def _record_failure(self, shortcut: Shortcut) -> None:
+        if not self._must_rewind:  # else the target has swallowed the first failure
+            self._must_rewind = True
+            earlier = {number: failed for number, failed in self.failed_shortcuts.items() if number < shortcut.number}
+            failure = FailedShortcut(list(self.questions), self.region, self.shard)
+            self.failed_shortcuts = earlier | {shortcut.number: failure}
+
+    def rewind(self) -> bool:
+        """After a run: go back to the start if a shortcut failed, or was left before its end."""
+        if self.shortcuts and not self.obstacle:
+            self._record_failure(self.shortcuts[0])
+        if not self._must_rewind:
+            return False
+        (region, shard, given), failed = self._start, self.failed_shortcuts
+        decisions = self.decisions[: max(given, len(failed[max(failed)].questions))]
+        Path.__init__(self, region, decisions, shard, self.luck, self.has_symbols)
+        self.failed_shortcuts = failed
+        return True
 
     def note(self, note: Note) -> None:
         if note not in self.notes:

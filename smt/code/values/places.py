@@ -37,6 +37,8 @@ NOWHERE = Place("", 0)
 @cache
 def is_library(module: str | None) -> bool:
     """Ours, the standard library, numpy and the like: not where a user looks for the cause."""
+    if module is not None and type(module) is not str:  # as a Cython function's type has for its `__module__`
+        return True
     package = (module or "").partition(".")[0]
     if package == "choreproof":
         return not f"{module}.".startswith("choreproof.reference.")
@@ -54,7 +56,7 @@ def caller(depth: int = 1) -> tuple[Place, bool]:
     frame: Any = sys._getframe(depth)
     for_a_text = False
     while frame and is_library(module := module_of(frame)):
-        if module == "choreproof.smt.code.instrumentation.follower":
+        if module == "choreproof.smt.code.instrumentation.follower":  # the run started here
             return NOWHERE, for_a_text
         for_a_text = for_a_text or frame.f_code.co_name == "_made_as_text"
         frame = frame.f_back

@@ -1,19 +1,19 @@
 """The paths of a target at each size, split into cases."""
 
 import gc
-import pickle
 import random
-import sys
 from collections.abc import Container, Iterator
 from dataclasses import dataclass
 from functools import cached_property, partial
-from itertools import islice
-from typing import NamedTuple
+from itertools import count, islice
+from typing import Any, NamedTuple
 
 from choreproof.core.errors import Undecided
-from choreproof.core.scheduler.sweep import Size
+from choreproof.core.scheduler.forecasts import Forecast
+from choreproof.core.scheduler.sweep import Caveat, Size
 from choreproof.core.targets import Target
 from choreproof.properties.classes import CostClass, Pattern
+from choreproof.properties.concrete.global_generators import generator_states
 from choreproof.properties.concrete.replay import attempt
 from choreproof.properties.domain import Domain
 from choreproof.reference.steps import NextAgent, NextItem
@@ -22,8 +22,10 @@ from choreproof.smt.code.instrumentation.follower import Follower, follower_of
 from choreproof.smt.code.regions.polyhedra import Region, Shape
 from choreproof.smt.code.regions.zero_patterns import Entries, PatternSet, can_stay_open
 from choreproof.smt.code.values import refusals
-from choreproof.smt.code.values.paths import Shard
+from choreproof.smt.code.values.paths import Note, Shard
+from choreproof.smt.code.values.places import Place
 from choreproof.smt.code.walk.explore import Explorer, Leaf
+from choreproof.smt.code.walk.forecast import Descent, Estimate
 from choreproof.smt.code.walk.predicates import regions_where
 from choreproof.smt.families import Family
 
@@ -39,6 +41,7 @@ _COLLECTION_THRESHOLDS = (200_000, 30, 100)  # Python's default would scan the k
 class Case(NamedTuple):
     patterns: tuple[Pattern, ...] | None  # None leaves the pattern open
     shard: Shard | None
+    estimate: Estimate | None = None  # if given, the case is a sample of all the paths of its size
 
 
 @dataclass(frozen=True)
@@ -75,14 +78,31 @@ class PathSearch:
             return min(_shard_count(size) * (1 + others // _PATTERNS_FOR_MORE_SHARDS), _MOST_SHARDS)
         return _shard_count(size) - (-others // self._batch_size(size))
 
-    def paths(self, size: Size, case: Case) -> Iterator[Leaf]:
-        """Each path of the case, less those that only repeat an earlier one's region and allocation."""
+    def decide(self, size: Size, case: Case, goal: Any) -> Any:
+        """Each kind of search asks its own question of `paths`."""
+        raise NotImplementedError
+
+    def forecast(self, size: Size, goal: Any, seconds: float) -> Forecast | None:
+        """None if a sampled path has a finding, as the search will then end early."""
+        estimate = Estimate(seconds)
+        is_clear = isinstance(self.decide(size, Case(None, None, estimate), goal), Caveat)
+        return estimate.forecast() if is_clear else None
+
+    def paths(self, size: Size, case: Case, notes: dict[Note, Place] | None = None) -> Iterator[Leaf]:
+        """Each path of the case, less those that only repeat an earlier one's region and allocation.
+
+        The precondition's notes go to each leaf, and to `notes` too, since it may leave a case without any leaf.
+        """
         # A built-in leaves the order of agents open, so one order on every pattern is every order on fewer patterns.
         # Using both savings at once would lose runs. Its tied items are alike to everyone, so one order serves too.
         in_order = (NextAgent, NextItem) if self._is_symmetric(size) and self.target.built_in else ()
         explorer = self._explorer(in_order)
-        generator_state = _generator_states()  # after loading, which may seed them
-        for number, (family, start) in enumerate(self._starts(size, case, renames_agents=not in_order)):
+        if case.estimate:
+            yield from self._sampled(size, case.estimate, explorer, renames_agents=not in_order)
+            return
+        assumed: dict[Note, Place] = {}
+        generator_state = generator_states()  # after loading, which may seed them
+        for number, (family, start) in enumerate(self._starts(size, case, assumed, renames_agents=not in_order)):
             # Tracing is slow, so it looks at one path of each case, and of each family at the smallest sizes.
             trace = not self.target.built_in and (not number or size[0] * size[1] <= 4)
             seen: set[object] = set()
@@ -93,9 +113,11 @@ class PathSearch:
                     if len(seen) > 10_000:
                         seen.clear()
                     seen.add(key)
-                    yield leaf
-        changed = [new != old for new, old in zip(_generator_states(), generator_state)]
-        if any(changed[self.follower.seeds_itself :]):
+                    yield leaf._replace(notes=assumed | leaf.notes) if assumed else leaf
+        if notes is not None:
+            notes.update(assumed | notes)
+        changed = [new != old for new, old in zip(generator_states(), generator_state)]
+        if any(changed[self.follower.uses_random :]):
             raise Undecided(f"the target draws {refusals.RANDOM.name}: {refusals.RANDOM.advice}")
 
     def random_path(self, size: Size, luck: random.Random) -> Leaf | None:
@@ -106,14 +128,39 @@ class PathSearch:
                 return next(self._explorer().leaves(family, start, luck=luck))
         return None
 
-    def _starts(self, size: Size, case: Case, *, renames_agents: bool) -> Iterator[tuple[Family, Shape | PatternSet]]:
+    def _sampled(self, size: Size, estimate: Estimate, explorer: Explorer, *, renames_agents: bool) -> Iterator[Leaf]:
+        """The densest pattern has far more paths than any other, so it is sampled apart."""
+        costs, symmetric, luck = self.domain.costs, self._is_symmetric(size), random.Random(0)
+        others = 0 if self._leaves_open(size) else families.pattern_count(costs, *size, symmetric=symmetric) - 1
+        densest = None if self._leaves_open(size) else (next(families.patterns(costs, *size, symmetric=symmetric)),)
+        for seed in count():
+            for is_other in (False, True)[: 1 + bool(others)]:
+                patterns = (_any_pattern(costs, size, luck, symmetric=symmetric),) if is_other else densest
+                version, descent = self.follower.version, Descent(seed)
+                starting = self._starts(size, Case(patterns, None), renames_agents=renames_agents, luck=descent)
+                if start := next(starting, None):
+                    yield from estimate.timed(explorer.leaves(*start, luck=descent))
+                if version == self.follower.version:
+                    estimate.add(is_other, others if is_other else 1, descent if start else None)
+            if not estimate.needs_more():
+                return
+
+    def _starts(
+        self,
+        size: Size,
+        case: Case,
+        notes: dict[Note, Place] | None = None,
+        *,
+        renames_agents: bool,
+        luck: random.Random | None = None,
+    ) -> Iterator[tuple[Family, Shape | PatternSet]]:
         costs, symmetric = self.domain.costs, self._is_symmetric(size)
         if case.patterns is None:
             entries = _workspace(costs, size).entries
             yield entries.family, entries.everything()
         for pattern in case.patterns or ():
             if families.is_needed(costs, size[0], pattern, symmetric=symmetric and renames_agents):
-                yield from starts(self.domain, size, pattern, symmetric=symmetric)
+                yield from starts(self.domain, size, pattern, symmetric=symmetric, luck=luck, notes=notes)
 
     def _leaves_open(self, size: Size) -> bool:
         is_whole_class = not self.symmetric and self.domain.assume is None
@@ -132,7 +179,13 @@ class PathSearch:
 
 
 def starts(
-    domain: Domain, size: Size, pattern: Pattern, *, symmetric: bool = False, luck: random.Random | None = None
+    domain: Domain,
+    size: Size,
+    pattern: Pattern,
+    *,
+    symmetric: bool = False,
+    luck: random.Random | None = None,
+    notes: dict[Note, Place] | None = None,
 ) -> Iterator[tuple[Family, Shape]]:
     """The instances of a pattern that meet the precondition."""
     workspace = _workspace(domain.costs, size)
@@ -142,7 +195,8 @@ def starts(
     if domain.assume is None:
         yield family, start
     else:
-        yield from ((family, region) for region in regions_where(domain.assume, True, family, start, luck=luck))
+        regions = regions_where(domain.assume, True, family, start, luck=luck, notes=notes)
+        yield from ((family, region) for region in regions)
 
 
 def random_pattern(costs: CostClass, size: Size, luck: random.Random) -> Pattern:
@@ -152,9 +206,14 @@ def random_pattern(costs: CostClass, size: Size, luck: random.Random) -> Pattern
     )
 
 
-def _generator_states() -> list[object]:
-    numpy_random = sys.modules.get("numpy.random")
-    return [random.getstate(), *([pickle.dumps(numpy_random.get_state())] if numpy_random else [])]
+def _any_pattern(costs: CostClass, size: Size, luck: random.Random, *, symmetric: bool) -> Pattern:
+    """Of those that `families.patterns` lists, each about as likely as any other."""
+    masks = costs.masks(size[0])
+    positions = [luck.randrange(len(masks)) for _ in range(size[1])]
+    if symmetric:  # a multiset, by stars and bars
+        stars = sorted(luck.sample(range(len(masks) + size[1] - 1), size[1]))
+        positions = [star - k for k, star in enumerate(stars)]
+    return tuple(masks[k] for k in positions)
 
 
 def _shard_count(size: Size) -> int:

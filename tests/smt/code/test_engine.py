@@ -238,7 +238,9 @@ def test_asking_other_questions_on_the_way_to_a_path_is_noticed():
             bool(costs[0][0] > int(os.environ["CALLS"]))
         return plain_lpt(costs)
 
-    assert "keeps state" in unsampled(target).reason
+    reason = unsampled(target).reason
+    assert "did not make the same comparison" in reason
+    assert "`bool(costs[0][0] > int(" in reason
 
 
 def test_printing_and_changing_the_input_do_no_harm(capfd):

@@ -1,0 +1,111 @@
+"""The order of a set whose hashes are not fixed. It is a partial order, and a run forks only to add to it."""
+
+import enum
+from collections.abc import Callable, Iterable, Iterator
+from itertools import pairwise
+from typing import Any
+
+from choreproof.smt.code.values import refusals
+from choreproof.smt.code.values.kinds import kind_of_type
+from choreproof.smt.code.values.paths import Note, give_up, now
+from choreproof.smt.code.values.symbolic import is_symbolic
+
+_MAX_DEPTH = 6
+_MOST_ORDERS = 100_000  # in one run; trying more would only end at the time limit
+
+
+def elements_of(collection: Any) -> Iterator[Any]:
+    """As they lie in memory, whatever a subclass makes of `iter`."""
+    return (set if issubclass(type(collection), set) else frozenset).__iter__(collection)
+
+
+class Order:
+    """Elements are named by their positions in `elements`, which are the same in every run and process."""
+
+    def __init__(self, collection: Any) -> None:
+        now.path.note(Note.SET_ORDER)
+        now.unordered = True
+        labelled = sorted(((_label(part, 0), part) for part in elements_of(collection)), key=lambda pair: pair[0])
+        if any(one[0] == other[0] for one, other in pairwise(labelled)):
+            give_up(refusals.SET_ORDER)
+        self.collection, self.elements = collection, [element for _, element in labelled]
+        self._earlier = [0] * len(labelled)  # for each element, a bit for each that is known to precede it
+
+    def first(self, candidates: Iterable[int]) -> int:
+        """The one that comes before the others. Each that still could is a branch."""
+        path, earlier, candidates = now.path, self._earlier, list(candidates)
+        among = sum(1 << k for k in candidates)
+        chosen, *others = options = [k for k in candidates if not earlier[k] & among]
+        if others and not path.one_order_serves:
+            path.order_count, path.depends_on_order = path.order_count * len(options), True
+            if path.order_count > _MOST_ORDERS:
+                give_up(refusals.MANY_ORDERS)
+            chosen = options[path.branch(len(options))]
+        beaten = among & ~(1 << chosen)
+        for k, known in enumerate(earlier):
+            if (known | 1 << k) & beaten:
+                earlier[k] |= earlier[chosen] | 1 << chosen
+        return chosen
+
+    def one_by_one(self, candidates: Iterable[int]) -> Iterator[Any]:
+        left = list(candidates)
+        while left:
+            left.remove(k := self.first(left))
+            yield self.elements[k]
+
+
+def order_of(collection: Any) -> Order:
+    """A set that has not changed keeps what was decided of its order."""
+    order: Order | None = now.path.orders.get(id(collection))
+    if order is None or set(map(id, order.elements)) != set(map(id, elements_of(collection))):
+        order = now.path.orders[id(collection)] = Order(collection)
+    return order
+
+
+class AnyOrder:
+    """The iterator of such a set. Until it has begun, `source` may be replaced by one that takes a single order."""
+
+    def __init__(self, collection: Any) -> None:
+        self.order, self.has_begun = order_of(collection), False
+        self.source = self.order.one_by_one(range(len(collection)))
+
+    def __iter__(self) -> "AnyOrder":
+        return self
+
+    def __next__(self) -> Any:
+        self.has_begun = True
+        if len(self.order.collection) != len(self.order.elements):
+            raise RuntimeError("Set changed size during iteration")
+        return next(self.source)
+
+
+def in_one_order(function: Callable[..., Any]) -> Callable[..., Any]:
+    """For a function that makes its own sets, and whose result and effects do not depend on their order."""
+
+    def call(*arguments: Any, **keywords: Any) -> Any:
+        path = now.path
+        before, had_sets = (path.one_order_serves, path.orders), Note.SET_ORDER in path.notes
+        path.one_order_serves, path.orders = True, {}
+        try:
+            return function(*arguments, **keywords)
+        finally:
+            path.one_order_serves, path.orders = before
+            if not had_sets:
+                path.notes.pop(Note.SET_ORDER, None)
+
+    return call
+
+
+def _label(value: Any, depth: int) -> str:
+    if is_symbolic(value):
+        return repr(getattr(value._form, "terms", None))
+    if isinstance(value, enum.Enum):
+        return value.name
+    if value is None or isinstance(value, str | bytes) or kind_of_type(type(value)):
+        return repr(value)
+    if depth == _MAX_DEPTH or isinstance(value, set):
+        return ""
+    if isinstance(value, frozenset):
+        return repr(sorted(_label(part, depth + 1) for part in elements_of(value)))
+    parts = value if isinstance(value, tuple) else getattr(value, "__dict__", {}).values()
+    return repr([_label(part, depth + 1) for part in parts])

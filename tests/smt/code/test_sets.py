@@ -1,0 +1,155 @@
+"""Every order of a set is covered, and a run forks on one only as far as it is used."""
+
+import random
+
+import pytest
+
+from choreproof.core.targets import Target
+from choreproof.smt.code.stand_ins.sets import WatchedSet
+from choreproof.smt.code.values.paths import Path
+from choreproof.smt.code.walk.claim_search import ClaimSearch
+from tests.smt.code.expressions import compiled, obstacles, paths
+from tests.smt.code.test_habits import DOMAIN, take_turns
+
+SETUP = """S, w = set('xyz'), {'x': 1, 'y': 2, 'z': 2}
+log, seen = [], set()
+def weight(name): return w[name]
+def logged(name): log.append(name); return w[name]
+class Record:
+    def __init__(self, name): self.name = name
+    def __hash__(self): return hash(w[self.name])
+    def __eq__(self, other): return w[self.name] == w[other.name]
+"""
+
+
+def outcomes(source):
+    found = paths(compiled(SETUP + source, "a"), ["a"])
+    assert not any(path.obstacle for path, _ in found)
+    return [value for _, value in found]
+
+
+@pytest.mark.parametrize(
+    "derive",
+    [
+        *("s.copy()", "copy.copy(s)", "copy.deepcopy(s)", "set.copy(s)", "s | set()", "set() | s", "s.union()"),
+        *("set(s)", "{*s}", "{x for x in s}", "(s - {5}).copy()", "functools.reduce(operator.or_, [s, s])"),
+    ],
+)
+def test_a_set_that_is_derived_from_one_of_numbers_is_watched(derive):
+    found = paths(compiled(f"s = {{0}}; t = {derive}; t.add('x'); tuple(t)", "a"), ["a"])
+    assert {value for _, value in found} == {(0, "x"), ("x", 0)}
+
+
+@pytest.mark.parametrize(
+    "grow", ["t.add('x')", "t.update('x')", "t |= {'x'}", "t ^= {'x'}", "set.add(t, 'x')", "operator.ior(t, {'x'})"]
+)
+@pytest.mark.parametrize("derive", ["s - {5}", "s & s", "s ^ {5}", "{0: 1}.keys() - [5]", "Bag(s)"])
+def test_a_set_that_cannot_be_watched_is_refused_once_its_order_is_open(derive, grow):
+    [name] = obstacles(f"class Bag(set): pass\ns = {{0}}\nt = {derive}\n{grow}\ntuple(t)", "a")
+    assert "order of a set" in name
+
+
+def test_numbers_lie_in_a_copy_or_a_union_as_in_pythons_own():
+    luck = random.Random(0)
+    for _ in range(300):
+        ours, real = WatchedSet(), set()
+        for _ in range(8):
+            more = set(luck.sample(range(200), luck.randrange(9)))
+            step = luck.choice([lambda s: s.copy(), lambda s: s | more, lambda s: s.union(more, s)])  # noqa: B023
+            ours, real = step(ours), step(real)
+            for collection in (ours, real):
+                collection.difference_update(range(0, 200, 3))
+            assert list(ours) == list(real)
+
+
+@pytest.mark.parametrize(
+    ("source", "count"),
+    [
+        ("sum(weight(x) for x in S)", 1),
+        ("sum([weight(x) for x in S if x != 'x'])", 1),
+        ("sum(map(weight, S))", 1),
+        ("all(weight(x) > 1 for x in S)", 1),
+        ("len(copy.deepcopy(S))", 1),
+        ("len({x + x for x in S})", 1),
+        ("len(frozenset(x + y for x in S for y in 'ab'))", 1),
+        ("total = 0\nfor x in S:\n    part = weight(x)\n    total += part\ntotal", 1),
+        ("for x in S:\n    for y in S:\n        seen.add((x, y))\nlen(seen)", 1),
+        ("for x in S:\n    seen.add(Record(x))\n''.join(sorted(r.name for r in seen))", 2),
+    ],
+)
+def test_an_order_that_does_not_matter_is_not_forked_on(source, count):
+    assert len(outcomes(source)) == count
+
+
+DEPENDENT = [
+    "sum(logged(x) for x in S), *log",
+    "sum([logged(x) for x in S]), *log",
+    "sum(map(logged, S)), *log",
+    "sum(len(log) * logged(x) for x in S)",
+    "any(1 // (w[x] - 1) for x in S)",
+    "max(((w[x], Record(x)) for x in S if x != 'x'))[1].name",
+    "sum([w[x] for x in S][:1])",
+    "tuple([w[x] for x in S])",
+    "tuple({x: 1 for x in S})",
+    "tuple({8 * ord(x) for x in S})",
+    "tuple(set(8 * ord(x) for x in S))",
+    "sum((last := w[x]) for x in S), last",
+    "for x in S:\n    pass\nx",
+    "for x in S:\n    if w[x] == 2:\n        last = x\nlast",
+    "for x in S:\n    seen.add(x + str(len(seen)))\ntuple(sorted(seen))",
+    "alias = seen\nfor x in S:\n    seen.add(x + str(len(alias)))\ntuple(sorted(seen))",
+    "size = seen.__len__\nfor x in S:\n    seen.add(x + str(size()))\ntuple(sorted(seen))",
+    "text = ''\nfor x in S:\n    text += x\ntext",
+    "total = 0\nfor x in S:\n    total += total + w[x]\ntotal",
+    "turns = itertools.count()\nfor x in S:\n    seen.add(x + str(next(turns)))\ntuple(sorted(seen))",
+    "cells = np.zeros(1)\nfor x in S:\n    cells[0] = w[x]\nint(cells[0])",
+    "for x in S:\n    Record.last = x\nRecord.last",
+    "for x in S:\n    weight.last = x\nweight.last",
+    "global LAST\nfor x in S:\n    LAST = x\nLAST",
+    "try:\n    for x in S:\n        seen.add(x)\n        1 // (w[x] - 1)\nexcept BaseException:\n    pass\nlen(seen)",
+    "def fill(out):\n    for x in S:\n        out.add(x)\n        1 // (w[x] - 1)\n"
+    "try:\n    fill(seen)\nexcept BaseException:\n    pass\nlen(seen)",
+    "for x in S:\n    seen.add(Record(x))\nmax(r.name for r in seen), next(iter(S))",
+    "for x in S:\n    for y in set('yz'):\n        seen.add(Record(x if x != 'x' else y))\nmax(r.name for r in seen)",
+    "for x in S:\n    if a > w[x]:\n        log.append(x)\ntuple(log), a > 1, a > 2",
+    "for x in S:\n  for y in set('xy'):\n    if a > w[y] and x > y:\n      log.append(x + y)\ntuple(log), a > 2",
+]
+
+
+@pytest.mark.parametrize("source", DEPENDENT)
+def test_no_outcome_is_lost_or_gained_by_taking_one_order(source, monkeypatch):
+    found = set(outcomes(source))
+    monkeypatch.setattr(Path, "take_shortcut", lambda path, owner: None)
+    assert found == set(outcomes(source))
+    assert len(found) > 1
+
+
+NAMES, PAIRS = frozenset("xy"), ({"x", "y"},)
+
+
+@pytest.mark.parametrize("first", [lambda a: next(iter(NAMES)), lambda a: next(iter(PAIRS[0]))])
+def test_a_set_that_was_made_at_import_has_every_order(first):
+    assert {value for _, value in paths(first, ["a"])} == {"x", "y"}
+
+
+def test_sums_of_costs_in_a_copied_set_are_not_taken_to_come_in_rising_order():
+    found = paths(compiled("s = {0}.copy(); s.add(a); next(iter(s)) > 0", "a"), ["a"])
+    assert {value for _, value in found} == {False, True}
+
+
+def test_shards_share_out_the_paths_behind_a_shortcut_that_fails(monkeypatch):
+    def target(costs):
+        cheap = []
+        for name in {"0", "1", "2"}:
+            if costs[0][int(name)] < costs[1][int(name)]:
+                cheap.append(int(name))
+        return [cheap[:1], [e for e in range(3) if e not in cheap[:1]]] if cheap else take_turns(costs)
+
+    def leaves(shards):
+        monkeypatch.setattr("choreproof.smt.code.walk.path_search._shard_count", lambda size: shards)
+        search = ClaimSearch(Target(target), DOMAIN, False, "")
+        found = (leaf for case in search.cases((2, 3)) for leaf in search.paths((2, 3), case))
+        return sorted((sorted(c.text for c in leaf.region.constraints), leaf.outcome) for leaf in found)
+
+    assert leaves(7) == leaves(1)
+    assert len({outcome for _, outcome in leaves(7)}) >= 4
