@@ -44,7 +44,7 @@ SLOTS = (
     *(Slot((2 + k % 7, 65 + 7 * k)) for k in range(20)),
     # Where longest-first is not optimal. With no items of M⁰ to raise the shares, any excess breaks MMS.
     *(Slot((n, 0), repeated, n + more, True) for n, more in ((7, 12), (12, 14), (20, 10), (33, 5), (41, 5), (66, 5))),
-    *(Slot((n, 0), lengthened, m, True) for n, m in ((2, 24), (3, 36), (2, 70))),
+    *(Slot((n, 0), lengthened, m, True) for n, m in ((2, 24), (3, 27), (2, 40))),
     *(Slot((n, 0), repeated, 3 * n) for n in (11, 17, 26, 42, 66)),
     *(Slot((n, 0), sandy, 6 * n) for n in (4, 12, 24, 40)),
     *(Slot((40, 200), family, 200) for family in (level, piled)),
