@@ -52,7 +52,7 @@ class Effort(NamedTuple):
     loops: int  # about; Hypothesis draws one in sixteen, which takes half of the time
     size: Size  # the most agents and items
     seed: int = 0
-    patience: float | None = None  # CPU seconds for one step
+    cpu_seconds: float | None = None  # for one step
 
 
 class Failure(NamedTuple):
@@ -102,7 +102,7 @@ def search(machine: Machine, effort: Effort) -> Outcome:
             raise _GivenUp(str(doubt)) from None
 
     Counted.__name__ = machine.__name__  # Hypothesis prints it
-    with cpu_limit(effort.patience) as limit, _no_storage():
+    with cpu_limit(effort.cpu_seconds) as limit, _no_storage():
         try:
             examples = -(-effort.loops // (1 + _PLAIN_LOOPS_FOR_EACH_EXAMPLE))
             options = _settings(examples, 1 + Counted.most_steps())
@@ -145,11 +145,11 @@ def _no_storage() -> Iterator[None]:
             set_hypothesis_home_dir(None)
 
 
-def run_on(machine: Machine, costs: list[list[Exact]], seed: int = 0, patience: float | None = None) -> Outcome:
+def run_on(machine: Machine, costs: list[list[Exact]], seed: int = 0, cpu_seconds: float | None = None) -> Outcome:
     """One loop on the given restricted costs, with random choices. No share is searched for, so they may be large."""
     running = machine()
     running.exact_shares = False
-    with cpu_limit(patience) as limit:
+    with cpu_limit(cpu_seconds) as limit:
         try:
             limit.call(lambda: running.run_loop(costs, seed), costs)
         except BrokenInvariant as broken:

@@ -90,7 +90,7 @@ def test_a_step_that_never_ends_is_given_up():
         while True:
             pass
 
-    assert "did not end within 0.05 s" in search(with_step(LptMachine, spins), EFFORT._replace(patience=0.05)).error
+    assert "did not end within 0.05 s" in search(with_step(LptMachine, spins), EFFORT._replace(cpu_seconds=0.05)).error
 
 
 @pytest.mark.parametrize("machine", INVARIANTS)
