@@ -17,7 +17,7 @@ from bytecode.instr import InstrLocation
 from choreproof.core.errors import Undecided
 from choreproof.smt.code.instrumentation import hooks, loops
 from choreproof.smt.code.instrumentation.traces import COLUMN_SHIFT
-from choreproof.smt.code.stand_ins import built_ins, keys, sets, text
+from choreproof.smt.code.stand_ins import built_ins, keys, lazy_lists, sets, text
 from choreproof.smt.code.stand_ins.registry import NAMES, real, stand_in
 from choreproof.smt.code.values.paths import now
 
@@ -36,12 +36,13 @@ _GROWING = ("SET_ADD", "SET_UPDATE", "MAP_ADD", "DICT_UPDATE")
 class _Setting(NamedTuple):
     namespace: Mapping[str, Any] | None  # the globals, if they are known beforehand
     checks_results: bool  # whether each call's result is checked for a set whose order would escape
+    make_list: Any  # what serves for `list` in code that sorts lazily, else None
     blind: frozenset[loops.Span] = frozenset()
 
 
 def rewritten(code: CodeType, namespace: Mapping[str, Any] | None, checks_results: bool = True) -> CodeType:
     """The code itself if nothing in it needs a hook."""
-    return _rewritten(code, _Setting(namespace, checks_results))
+    return _rewritten(code, _Setting(namespace, checks_results, lazy_lists.list_maker_for(code, namespace)))
 
 
 def _rewritten(code: CodeType, setting: _Setting) -> CodeType:
@@ -110,6 +111,12 @@ def _with_stand_ins(step: Instr, before: object, setting: _Setting) -> list[_Ste
             return [("LOAD_CONST", inner)]
         case "LOAD_CONST" if type(argument) is frozenset:
             return [(), *_call(sets.watched)]
+        case "LOAD_GLOBAL" if name == "list" and argument[0] and setting.make_list:
+            return _loaded_through(lambda found: setting.make_list if found is list else found, argument)
+        case "BUILD_LIST" if setting.make_list is lazy_lists.SORTABLE_LIST:
+            return [(), *_call(lazy_lists.SortableList)]
+        case "LOAD_GLOBAL" if name == "sorted" and not (setting.make_list or now.unordered):
+            return [()]
         case "LOAD_GLOBAL":
             return _loaded_through(hooks.replaced, argument) if namespace is None else _global(argument, namespace)
         case "LOAD_NAME":  # in a script or the body of a class

@@ -3,54 +3,26 @@
 import builtins
 import fractions
 import math
+import operator
 import sys
 from collections.abc import Callable
 from fractions import Fraction
-from typing import Any
+from typing import Annotated, Any
 
-from choreproof.smt.code.stand_ins.registry import DISGUISES, real, replaces
-from choreproof.smt.code.stand_ins.sets import (
-    has_fixed_hash,
-    in_any_order,
-    in_standard_order,
-    is_ranked_by_value,
-    is_unordered,
-)
+from choreproof.smt.code.stand_ins import keys, orders  # noqa: F401 - `orders` registers its functions
+from choreproof.smt.code.stand_ins.registry import DISGUISES, real, replaces, stand_in
+from choreproof.smt.code.stand_ins.sets import has_fixed_hash, in_any_order
 from choreproof.smt.code.values import refusals
-from choreproof.smt.code.values.extremes import best_index
-from choreproof.smt.code.values.kinds import FLOAT, WHOLE, kind_of_type
+from choreproof.smt.code.values.kinds import FLOAT, TEXT, WHOLE, is_float, is_unknown, kind_of_type
 from choreproof.smt.code.values.opaque import Opaque, is_opaque, opaque_here
 from choreproof.smt.code.values.paths import Note, give_up, now
-from choreproof.smt.code.values.symbolic import constant_of, converted, is_symbolic
+from choreproof.smt.code.values.places import module_of
+from choreproof.smt.code.values.symbolic import constant_of, converted, is_symbolic, kind_of, truncated
 
-FOR_SETS_ALONE = ("sum", "any", "all", "sorted")  # these only save paths
+FOR_SETS_ALONE = ("sum", "any", "all")  # these only save paths
 
-_MISSING = object()
-_PLAIN = {int, float, str, bool}
-
-
-@replaces(builtins, "min", "max")
-def _extreme(function: Any, *arguments: Any, key: Any = None, default: Any = _MISSING) -> Any:
-    given: Any = arguments
-    any_tie = False
-    if len(arguments) == 1:
-        [given] = arguments
-    elif not arguments or default is not _MISSING:
-        return function(*arguments, default=default)  # which raises
-    elif key is None and _PLAIN.issuperset(map(type, arguments)):
-        return function(arguments)
-    if now.unordered:
-        any_tie = key is not None and is_unordered(given)
-        any_tie = any_tie and all(is_ranked_by_value(key(value)) for value in in_standard_order(given))
-        given = in_standard_order(given) if any_tie else in_any_order(given) if key is None else given
-    if not (values := [*given]):
-        return function(values) if default is _MISSING else default
-    keys = values if key is None else [*map(key, values)]
-    if len(keys) == 1:
-        return values[0]
-    if type(keys[0]) in _PLAIN and not any_tie and _PLAIN.issuperset(map(type, keys)):
-        return values[keys.index(function(keys))]
-    return values[best_index(keys, greatest=function is max, any_tie=any_tie)]
+Scalar = Annotated[Any, is_unknown]
+Number = Annotated[Any, kind_of]
 
 
 @replaces(builtins, "sum", "any", "all")
@@ -59,36 +31,29 @@ def _gathered(function: Any, values: Any, /, *rest: Any, **keywords: Any) -> Any
     return function(values, *rest, **keywords) if rest or keywords else function(in_any_order(values))
 
 
-@replaces(builtins, "sorted")
-def _sorted(function: Any, values: Any, /, **keywords: Any) -> Any:
-    return function(values if keywords.get("key") else in_any_order(values), **keywords)
+@replaces(builtins, "float", on_unknowns=True)
+def _float(function: Any, value: Scalar, /) -> Any:
+    if is_symbolic(value):
+        return converted(value, FLOAT)
+    return value._refuse() if value._kind == TEXT else value._as(value._kind and FLOAT)
 
 
-@replaces(builtins, "float")
-def _float(function: Any, *arguments: Any) -> Any:
-    if len(arguments) == 1 and is_symbolic(arguments[0]):
-        return converted(arguments[0], FLOAT)
-    return arguments[0] if len(arguments) == 1 and is_opaque(arguments[0]) else function(*arguments)
+@replaces(builtins, "int", on_unknowns=True)
+def _int(function: Any, value: Scalar, /) -> Any:
+    if is_opaque(value):
+        return value._apply(int)
+    if not all(hasattr(number, "__index__") for number in value._kind):
+        return truncated(value)
+    return converted(value, WHOLE) if constant_of(value) is None else constant_of(value)
 
 
-@replaces(builtins, "int")
-def _int(function: Any, *arguments: Any, **keywords: Any) -> Any:
-    value: Any = arguments[0] if len(arguments) == 1 and not keywords else None
-    if not is_symbolic(value):
-        return round(value) if is_opaque(value) else function(*arguments, **keywords)
-    if value._kind[0].__name__ in ("int", "int64") and value._kind[0] is value._kind[1]:
-        return converted(value, WHOLE) if constant_of(value) is None else constant_of(value)
-    return math.trunc(value)
-
-
-@replaces(fractions, "Fraction")
-def _fraction(function: Any, *arguments: Any, **keywords: Any) -> Any:
-    if keywords or not any(map(is_symbolic, arguments)):
-        return function(*arguments, **keywords)
-    if len(arguments) == 2 and any(is_symbolic(part) and issubclass(part._kind[0], float) for part in arguments):
+@replaces(fractions, "Fraction", on_unknowns=True)
+def _fraction(function: Any, numerator: Number, denominator: Number = None) -> Any:
+    parts = [numerator] if denominator is None else [numerator, denominator]
+    kinds: list[Any] = [*map(kind_of, parts)]
+    if denominator is not None and any(map(is_float, kinds)):
         give_up(refusals.TYPE_TEST)
-    kind = (Fraction, Fraction)
-    top, *bottom = (converted(part, kind) if is_symbolic(part) else Fraction(part) for part in arguments)
+    top, *bottom = (converted(part, (Fraction, Fraction)) if is_symbolic(part) else Fraction(part) for part in parts)
     return top / bottom[0] if bottom else top
 
 
@@ -96,8 +61,8 @@ def _asked_of_type(value: Any, question: Callable[[type], Any]) -> Any:
     """A symbol answers as an int would. If a Fraction would not, the path is marked for a closer look."""
     if is_opaque(value):
         value._refuse()
-    on_ints, on_fractions = map(question, value._kind)
-    if on_ints != on_fractions:
+    on_ints, *others = map(question, value._kind)
+    if any(answer != on_ints for answer in others):
         now.path.note(Note.TYPED)
     return on_ints
 
@@ -121,7 +86,8 @@ def _type(function: Any, *arguments: Any, **keywords: Any) -> Any:
     [value] = arguments
     if is_symbolic(value) or is_opaque(value):
         return _asked_of_type(value, lambda number: number)
-    return DISGUISES.get(type(value)) or type(real(value))
+    kind = DISGUISES.get(type(value)) or type(real(value))
+    return stand_in(kind) if kind in (set, frozenset) else kind  # so that calling it makes a watched set
 
 
 @replaces(builtins, "hasattr")
@@ -129,6 +95,11 @@ def _hasattr(function: Any, value: Any, name: str, /) -> Any:
     if is_symbolic(value) or is_opaque(value):
         return _asked_of_type(value, lambda number: hasattr(number(1), name))
     return function(DISGUISES.get(type(value), value), name)
+
+
+@replaces(builtins, "callable")
+def _callable(function: Any, value: Any, /) -> Any:
+    return value._refuse() if is_opaque(value) else function(value)
 
 
 class _Address(Opaque):
@@ -152,7 +123,7 @@ class _Address(Opaque):
 def _id(function: Any, value: Any, /) -> Any:
     if is_symbolic(value):
         give_up(refusals.IDENTITY)
-    if sys._getframe(1).f_code.co_name == "__hash__":
+    if _is_for_a_hash():
         return function(value)
     address = _Address(refusals.ADDRESS)
     address._value = value
@@ -161,9 +132,23 @@ def _id(function: Any, value: Any, /) -> Any:
 
 @replaces(builtins, "hash")
 def _hash(function: Any, value: Any, /) -> Any:
-    number = function(value)
-    is_safe = has_fixed_hash(value) or sys._getframe(1).f_code.co_name == "__hash__"
-    return number if is_safe else opaque_here(refusals.ADDRESS)
+    if has_fixed_hash(value) or _is_for_a_hash():
+        return function(value)
+    keys.require_hashable(value)
+    return opaque_here(refusals.ADDRESS, finite=True, kind=WHOLE)
+
+
+def _is_for_a_hash() -> bool:
+    """Whether the stand-in that asks was called by a `__hash__` method."""
+    frame: Any = sys._getframe(2)
+    while module_of(frame).endswith("stand_ins.registry"):
+        frame = frame.f_back
+    return bool(frame.f_code.co_name == "__hash__")
+
+
+@replaces(operator, "is_", "is_not")
+def _identical(function: Any, left: Any, right: Any, /) -> bool:
+    return is_same(left, right) is (function is operator.is_)
 
 
 def is_same(left: Any, right: Any) -> bool:

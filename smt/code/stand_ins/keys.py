@@ -4,26 +4,39 @@ Every unknown cost hashes as 0 does, so a set compares it with the other unknown
 equals some other number among its keys. These checks refuse the run wherever that could happen.
 """
 
+import collections
+import functools
 from collections.abc import Iterable, Iterator
-from types import BuiltinMethodType, MappingProxyType
+from numbers import Number
+from types import BuiltinMethodType, MappingProxyType, MethodDescriptorType
 from typing import Any
 
-from choreproof.smt.code.stand_ins.registry import attribute
+from choreproof.smt.code.stand_ins.registry import Function, StandIn, attribute, real, replaces, stand_in
 from choreproof.smt.code.values import refusals
 from choreproof.smt.code.values.kinds import kind_of_type
 from choreproof.smt.code.values.opaque import is_opaque
-from choreproof.smt.code.values.paths import give_up
+from choreproof.smt.code.values.paths import give_up, now
 from choreproof.smt.code.values.places import is_library
 from choreproof.smt.code.values.symbolic import constant_of, is_symbolic
 
-_ONE_KEY = ("get", "pop", "setdefault", "add", "remove", "discard", "__getitem__", "__contains__", "move_to_end")
+_ONE_KEY = (
+    *("get", "pop", "setdefault", "add", "remove", "discard", "move_to_end"),
+    *("__getitem__", "__setitem__", "__delitem__", "__contains__"),
+)
 _MANY_KEYS = (
     *("union", "intersection", "difference", "symmetric_difference", "isdisjoint", "issubset", "issuperset"),
     *("update", "intersection_update", "difference_update", "symmetric_difference_update", "subtract"),
 )
-METHODS = frozenset((*_ONE_KEY, *_MANY_KEYS))
+_SEARCHES = ("index", "count", "remove")  # of lists, which compare the sets and dicts in them
+_MAKERS = {kind.__name__: kind for kind in (dict, set, frozenset)} | {
+    name: getattr(collections, name) for name in ("Counter", "defaultdict", "OrderedDict")
+}
+_OF_KEYED = frozenset((*_ONE_KEY, *_MANY_KEYS, "fromkeys"))
+METHODS = _OF_KEYED.union(_SEARCHES, _MAKERS)
 
 _KEYED: tuple[type, ...] = (set, frozenset, dict, MappingProxyType, type({}.keys()), type({}.items()))
+_SEQUENCES = (list, tuple, collections.deque)
+_CACHE = type(functools.cache(len))
 _MAX_DEPTH = 6
 
 
@@ -36,37 +49,131 @@ def check_one(value: Any) -> Any:
 
 def check_two(pair: tuple[Any, Any]) -> None:
     """The operands of `in`, of a subscript, or of an operator."""
-    if any(issubclass(type(side), _KEYED) for side in pair):
-        for container, other in (pair, pair[::-1]):
-            if issubclass(type(container), _KEYED):
-                _check([*_keys(container), other, *(_keys(other) if issubclass(type(other), _KEYED) else ())])
+    left, right = pair
+    if issubclass(type(left), _KEYED + _SEQUENCES) and issubclass(type(right), _KEYED + _SEQUENCES):
+        _check_nested(left, right)
+    for container, other in (pair, pair[::-1]):
+        if issubclass(type(container), _KEYED):
+            _check([*_keys(container), other])
+
+
+def _check_nested(left: Any, right: Any) -> None:
+    """Two sets or dicts are compared by the hashes that they stored, even from inside lists."""
+    if (one := [*_inner_keys(left, 0)]) and (other := [*_inner_keys(right, 0)]):
+        _check(one + other)
+
+
+def _inner_keys(value: Any, depth: int) -> Iterator[Any]:
+    kind = type(value)
+    if issubclass(kind, _KEYED):
+        yield from _keys(value)
+    if depth < _MAX_DEPTH and issubclass(kind, (dict, *_SEQUENCES)):
+        for part in dict.values(value) if issubclass(kind, dict) else _stored(value):
+            if issubclass(type(part), _KEYED + _SEQUENCES):
+                yield from _inner_keys(part, depth + 1)
+
+
+def _stored(sequence: Any) -> Iterable[Any]:
+    """Without deciding a sort that is still open."""
+    return getattr(sequence, "_in_any_order", sequence.__iter__)()  # type: ignore[no-any-return]
 
 
 def checked_method(owner: Any, name: str) -> Any:
-    if not issubclass(type(owner), _KEYED) or not hasattr(owner, name):
-        return None
-    method = attribute(owner, name) or getattr(owner, name)
+    """The replacement for `owner.name` once costs are being hashed, or None."""
+    kind: Any = real(owner)
+    if owner is collections and name in _MAKERS:
+        return _checked_maker(getattr(owner, name, None))
+    if isinstance(kind, type) and issubclass(kind, _KEYED) and hasattr(kind, name) and name in _OF_KEYED:
+        if name == "fromkeys":
+            return lambda *arguments, **keywords: check_one(getattr(kind, name)(*arguments, **keywords))
+        unbound = attribute(kind, name) or getattr(kind, name)
+        return lambda owner, *arguments: _checked(owner, name, functools.partial(unbound, owner))(*arguments)
+    if issubclass(type(owner), _SEQUENCES) and name in _SEARCHES and hasattr(owner, name):
+        return lambda *arguments: _check_nested(arguments[:1], owner) or getattr(owner, name)(*arguments)  # type: ignore[func-returns-value]
+    if issubclass(type(owner), _KEYED) and name in _OF_KEYED and hasattr(owner, name):
+        if name == "fromkeys":
+            return checked_method(type(owner), name)
+        return _checked(owner, name, attribute(owner, name) or getattr(owner, name))
+    return None
 
+
+def _checked(owner: Any, name: str, method: Function) -> Function:
     def checked(*arguments: Any, **keywords: Any) -> Any:
         if name in _ONE_KEY:
-            _check([*_keys(owner), *arguments[:1]])
+            _check([*_keys(owner), *arguments[:1], *keywords.values()])
             return method(*arguments, **keywords)
-        given = [part if issubclass(type(part), _KEYED) else list(part) for part in arguments]
-        _check([*_keys(owner), *(key for part in given for key in _keys(part))])
-        result = method(*given, **keywords)
+        keys = [*_keys(owner)]
+
+        def checking(part: Iterable[Any]) -> Iterator[Any]:
+            for key in part:  # one at a time, as the method takes them
+                keys.append(key[0] if name == "update" and type(key) in (tuple, list) and _is_a_dict(owner) else key)
+                _check(keys)
+                yield key
+
+        keys += (key for part in arguments if issubclass(type(part), _KEYED) for key in _keys(part))
+        _check(keys)
+        result = method(*(part if _has_keys(part) else checking(part) for part in arguments), **keywords)
         check_one(owner)
         return result
 
     return checked
 
 
+def _has_keys(value: Any) -> bool:
+    return issubclass(type(value), _KEYED) or hasattr(type(value), "keys")
+
+
+def _is_a_dict(owner: Any) -> bool:
+    return issubclass(type(owner), dict) and not issubclass(type(owner), collections.Counter)
+
+
+def _checked_maker(kind: Any) -> StandIn | None:
+    made = StandIn(lambda *arguments, **keywords: check_one(stand_in(kind)(*arguments, **keywords)))
+    made.real = kind
+    return kind and made
+
+
 def is_a_lookup(value: Any) -> bool:
-    """A method such as `TABLE.get` that has been put in a variable."""
-    return type(value) is BuiltinMethodType and isinstance(value.__self__, _KEYED) and value.__name__ in METHODS
+    """Compiled code that hashes its arguments: `dict`, a cache, or a method such as `TABLE.get` in a variable."""
+    if type(value) is BuiltinMethodType:
+        return isinstance(value.__self__, _KEYED) and value.__name__ in METHODS
+    if type(value) is MethodDescriptorType:
+        return value.__objclass__ in _KEYED and value.__name__ in METHODS
+    return type(value) is _CACHE or (type(value) is type and value in _MAKERS.values())
 
 
 def checked_lookup(value: Any) -> Any:
-    return checked_method(value.__self__, value.__name__) if is_a_lookup(value) else value
+    if not is_a_lookup(value):
+        return value
+    if type(value) is _CACHE:
+        return _checked_cache(value)
+    if type(value) is type:
+        return _checked_maker(value)
+    return checked_method(getattr(value, "__objclass__", None) or value.__self__, value.__name__) or value
+
+
+@replaces(functools, "cache", "lru_cache")
+def _cached(function: Any, *arguments: Any, **keywords: Any) -> Any:
+    made = function(*arguments, **keywords)
+    return _checked_cache(made) if type(made) is _CACHE else lambda user_function: _checked_cache(made(user_function))
+
+
+def _checked_cache(cache: Any) -> Function:
+    """A cache that misses where it should hit runs its function again, with any side effects."""
+
+    @functools.wraps(cache)
+    def checked(*arguments: Any, **keywords: Any) -> Any:
+        if now.hashing:
+            now.path.cache_keys.setdefault(cache, _Keys()).add((*arguments, *keywords.values()))
+        return cache(*arguments, **keywords)
+
+    for name in ("cache_info", "cache_clear", "cache_parameters"):
+        setattr(checked, name, getattr(cache, name))
+    return checked
+
+
+def require_hashable(value: Any) -> None:
+    hash(value)
 
 
 def _keys(container: Any) -> Iterable[Any]:
@@ -74,23 +181,42 @@ def _keys(container: Any) -> Iterable[Any]:
     return base.__iter__(container) if base else container
 
 
+class _Keys:
+    """The unknowns and the other numbers at each position inside some keys."""
+
+    def __init__(self) -> None:
+        self._unknowns: dict[object, list[Any]] = {}
+        self._numbers: dict[object, set[Any]] = {}
+
+    def add(self, *keys: Any) -> None:
+        unknowns: dict[object, list[Any]] = {}
+        numbers: dict[object, set[Any]] = {}
+        for key in keys:
+            for position, part in _numbers_in(key, ()):
+                known = constant_of(part) if is_symbolic(part) else part
+                if known is None:
+                    unknowns.setdefault(position, []).append(part)
+                elif known and known not in self._numbers.get(position, ()):
+                    numbers.setdefault(position, set()).add(known)
+        for position, new in numbers.items():
+            _require_distinct(self._unknowns.get(position, ()), new)
+            self._numbers.setdefault(position, set()).update(new)
+        for position, parts in unknowns.items():
+            _require_distinct(parts, self._numbers.get(position, set()))
+            self._unknowns.setdefault(position, []).extend(parts)
+
+
+def _require_distinct(unknowns: Iterable[Any], numbers: set[Any]) -> None:
+    if numbers and any(unknown == number for unknown in unknowns for number in sorted(numbers, key=repr)):
+        give_up(refusals.KEYS)
+
+
 def _check(keys: Iterable[Any]) -> None:
-    unknowns: dict[object, list[Any]] = {}
-    numbers: dict[object, set[Any]] = {}
-    for key in keys:
-        for position, part in _numbers_in(key, ()):
-            known = constant_of(part) if is_symbolic(part) else part
-            if known is None:
-                unknowns.setdefault(position, []).append(part)
-            elif known:
-                numbers.setdefault(position, set()).add(known)
-    for position in [position for position in unknowns if position in numbers]:
-        if any(unknown == number for unknown in unknowns[position] for number in sorted(numbers[position])):
-            give_up(refusals.KEYS)
+    _Keys().add(*keys)
 
 
 def _numbers_in(key: Any, position: tuple[object, ...]) -> Iterator[tuple[object, Any]]:
-    if is_symbolic(key) or kind_of_type(type(key)):
+    if is_symbolic(key) or kind_of_type(type(key)) or issubclass(type(key), Number):
         yield position, key
     elif is_opaque(key):
         return

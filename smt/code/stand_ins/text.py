@@ -14,16 +14,16 @@ from typing import Any
 
 from choreproof.smt.code.stand_ins.registry import intercepts, replaces
 from choreproof.smt.code.values import refusals
+from choreproof.smt.code.values.kinds import TEXT, WHOLE, is_unknown
 from choreproof.smt.code.values.opaque import is_opaque, opaque_here
-from choreproof.smt.code.values.paths import Formatted, Note, now
+from choreproof.smt.code.values.paths import Formatted, Note, give_up, now
 from choreproof.smt.code.values.places import NOWHERE, caller, is_library, place_of
+from choreproof.smt.code.values.symbolic import is_symbolic
 
 _LEVELS = ("debug", "info", "warning", "error", "exception", "critical", "log")
 
 
 @replaces(builtins, "str", "repr", "ascii", "format")
-@replaces(json, "dumps")
-@replaces(pprint, "pformat")
 def _made_as_text(make: Callable[..., Any], /, *arguments: Any, **keywords: Any) -> Any:
     """`caller` knows this function by its name, and so a refusal under it ends the text and not the run."""
     path = now.path
@@ -38,7 +38,20 @@ def _made_as_text(make: Callable[..., Any], /, *arguments: Any, **keywords: Any)
     if path.texts == before:
         return text
     path.note(Note.TEXT)
-    return opaque_here(refusals.TEXT)
+    return opaque_here(refusals.TEXT, kind=TEXT)
+
+
+@replaces(pprint, "pformat")
+def _pretty(function: Any, value: Any, /, *options: object, **named: object) -> Any:
+    return _made_as_text(function, value, *options, **named)
+
+
+@replaces(json, "dumps")
+def _as_json(function: Any, obj: Any, *, default: Any = None, **options: object) -> Any:
+    def encoded(value: Any) -> Any:  # a plain number would never be handed to `default`
+        return format(value) if is_unknown(value) else default(value)
+
+    return _made_as_text(function, obj, default=default and encoded, **options)
 
 
 def converted(convert: Callable[[Any], str], value: Any) -> Any:
@@ -56,14 +69,16 @@ def returned(text: Any) -> Any:
 
 def formatted(value: Any, spec: Any = "") -> Any:
     """A field of an f-string."""
-    return spec if is_opaque(spec) else _made_as_text(format, value, spec)
+    return spec._other(TEXT) if is_opaque(spec) else _made_as_text(format, value, spec)
 
 
 def joined(parts: Iterable[Any], separator: str = "") -> Any:
     parts = list(parts)
-    return (
-        next((part for part in parts if is_opaque(part)), None) if any(map(is_opaque, parts)) else separator.join(parts)
-    )
+    if not any(map(is_opaque, parts)):
+        return separator.join(parts)
+    for part in parts:  # anything but a text raises
+        separator.join([(part._example if part._kind else "") if is_opaque(part) else part])
+    return next(filter(is_opaque, parts))._other(TEXT)
 
 
 def remainder(left: Any, right: Any) -> Any:
@@ -93,6 +108,8 @@ def _dropped(*arguments: object, **keywords: object) -> None:
 def _printed(function: Any, *arguments: Any, **keywords: Any) -> Any:
     stream = keywords.get("file", keywords.get("stream"))
     is_lost = _is_one_way(sys.stdout if stream is None else stream) and (function is print or len(arguments) == 1)
+    if any(map(is_symbolic, keywords.values())):  # as a width, say, some costs would raise
+        give_up(refusals.arguments(function))
     if not is_lost:
         return function(*arguments, **keywords)
     for argument in arguments:  # the user's own `__str__` may crash
@@ -105,7 +122,7 @@ def _printed(function: Any, *arguments: Any, **keywords: Any) -> Any:
 def _written(stream: Any, name: str) -> Any:
     if not is_library(type(stream).__module__) or not hasattr(type(stream), "readable") or not _is_one_way(stream):
         return None
-    return lambda text: _dropped() or (text if is_opaque(text) else len(text))  # type: ignore[func-returns-value]
+    return lambda text: _dropped() or (text._other(WHOLE, finite=True) if is_opaque(text) else len(text))  # type: ignore[func-returns-value]
 
 
 @intercepts(*_LEVELS)

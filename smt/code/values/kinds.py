@@ -1,4 +1,4 @@
-"""The type that a symbolic value would really have: one for costs that are ints, and one for Fractions."""
+"""The type that a symbolic value would really have."""
 
 import sys
 from collections.abc import Callable
@@ -8,13 +8,34 @@ from typing import Any
 
 from choreproof.core.numbers import Exact, simplest
 
-Kind = tuple[type, type]
+# The type if costs are ints, then the type if they are Fractions. A third is the type on some ints only.
+Kind = tuple[type, ...]
 
 COST: Kind = (int, Fraction)
 WHOLE: Kind = (int, int)
 FLOAT: Kind = (float, float)
+TEXT: Kind = (str, str)
 
 _PYTHONS = {int, bool, Fraction, float}
+
+
+class Unknown:
+    """The base of all that stands in for a value during a symbolic run."""
+
+    __slots__ = ()
+    _kind: Any
+
+    __array_ufunc__ = None  # so that numpy's arrays and scalars hand an operation over
+
+
+def is_unknown(value: object) -> bool:
+    return issubclass(type(value), Unknown)
+
+
+def holds_unknowns(value: Any) -> bool:
+    """It looks inside lists and tuples."""
+    kind = type(value)
+    return any(map(holds_unknowns, value)) if issubclass(kind, list | tuple) else issubclass(kind, Unknown)
 
 
 def kind_of_type(number: type) -> Kind | None:
@@ -26,9 +47,11 @@ def kind_of_type(number: type) -> Kind | None:
 
 
 @cache
-def kind_of_result(operation: Callable[[Any, Any], Any], left: Kind, right: Kind) -> Kind:
-    on_ints, on_fractions = (type(operation(a(1), b(1))) for a, b in zip(left, right))
-    return on_ints, on_fractions
+def kind_of_result(operation: Callable[..., Any], *kinds: Kind) -> Kind:
+    """Found by applying the real operation to ones, so it raises where the types do not fit."""
+    readings = zip(*((*kind, kind[0])[:3] for kind in kinds))
+    on_ints, on_fractions, third = (type(operation(*(number(1) for number in types))) for types in readings)
+    return (on_ints, on_fractions) if third is on_ints else (on_ints, on_fractions, third)
 
 
 def is_float(kind: Kind) -> bool:

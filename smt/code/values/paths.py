@@ -79,6 +79,7 @@ class Path:
         "_must_rewind",
         "_shortcut_count",
         "_start",
+        "cache_keys",
         "changed_state",
         "decisions",
         "depends_on_order",
@@ -123,6 +124,7 @@ class Path:
         self._start, self._shortcut_count, self._must_rewind = (region, shard, len(decisions)), 0, False
         self.order_count = 1  # how many other choices there were
         self.one_order_serves = False  # for the function that is running
+        self.cache_keys: dict[object, Any] = {}  # what each functools cache has been asked
         self.texts = 0  # how often a cost was about to be shown
         self.unread: set[Place] = set()  # where a time or a random number was replaced by one that cannot be read
         self.is_seeded = False  # the target has been seen to seed a generator

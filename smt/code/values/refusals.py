@@ -33,9 +33,15 @@ RANDOM = Operation(
     "take a keyword `choose` for arbitrary choices, or make a generator with a fixed seed inside the function",
 )
 KEYS = Operation("a set or dict whose keys mix costs with other numbers", "compare with ==, or keep them in a list")
+UNSEEN_KEYS = Operation(
+    "a cost as a key inside library code", "look keys up with `in`, `[]` or `get` in your own code, or compare with =="
+)
+HALF_SORTED = Operation("handing a sorted list to compiled code", "hand it `[*the_list]`")
+SIGNED_ZERO = Operation("dividing by a zero that may be 0.0 or -0.0", "test the divisor first, or add 0.0 to it")
 SET_ORDER = Operation("the order of a set of objects", "use a list, or sort the set by a key that has no ties")
 MANY_ORDERS = Operation("all the orders of so many sets", "use lists or dicts, or name things by integers")
 SPREAD = Operation("the variance of costs", "compare sums of squares")
+INT_OR_FLOAT = Operation("an array of means, which are ints where they are whole", "use statistics.fmean")
 UNSET = Operation("a cell of numpy.empty that was never set", "use zeros or full")
 NARROW = Operation("a narrow or integer dtype for costs", "use dtype=float")
 
@@ -46,6 +52,11 @@ def attribute(name: str) -> Operation:
 
 def mixing(other: type) -> Operation:
     return Operation(f"mixing a cost with a {other.__module__}.{other.__name__}", "use int, Fraction, float or float64")
+
+
+def arguments(function: object) -> Operation:
+    name = getattr(function, "__name__", "a function")
+    return Operation(f"{name} with these arguments", "pass only plain numbers, lists and arrays, and fewer options")
 
 
 def state(name: str) -> Operation:

@@ -3,7 +3,7 @@
 import math
 import operator
 import sys
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from fractions import Fraction
 from typing import Any
 
@@ -12,10 +12,13 @@ from choreproof.smt.code.regions import floors, polynomials
 from choreproof.smt.code.regions.floors import Flat, Stepped
 from choreproof.smt.code.regions.polynomials import Quotient, Value, sign_form, space_of
 from choreproof.smt.code.values import refusals
+from choreproof.smt.code.values.hash_sites import keys_are_checked
 from choreproof.smt.code.values.kinds import (
     COST,
+    TEXT,
     WHOLE,
     Kind,
+    Unknown,
     is_float,
     is_numpy,
     kind_of_result,
@@ -23,20 +26,17 @@ from choreproof.smt.code.values.kinds import (
     meant_by,
 )
 from choreproof.smt.code.values.opaque import Opaque, guarded_class, opaque_here, shown
+from choreproof.smt.code.values.operands import Binary, array_rules, note_numpy, with_other_type
 from choreproof.smt.code.values.paths import Note, Operation, give_up, now
-from choreproof.smt.code.values.places import is_library, module_of
 from choreproof.smt.linear import Linear, Space
 
-Binary = Callable[[Any, Any], Any]
+# Asked only once a float is known to be 0: is it -0.0? None if it never is. Dividing by it gives inf of either sign.
+ZeroSign = Callable[[], bool] | None
 
 _MAX_POWER = 8
 _MOST_NESTED_FLOORS = 3
 _MOST_ROUNDED_FORKS = 40  # on one path
-_MAY_HASH = ("choreproof.", "collections.Counter", "functools.", "copy.", "namedtuple_")
 _ROUNDING_ERROR = Fraction(1, 10**12)
-
-# The stand-ins for numpy put here how a symbol combines with an array, and what it has as a numpy scalar.
-array_rules: dict[str, Callable[..., Any]] = {}
 
 
 def _refused(operation: Operation) -> Callable[..., Any]:
@@ -78,18 +78,18 @@ def calculate(operation: Binary, left: Any, right: Any) -> Any:
         return _beyond_numbers(operation, left, right)
     kind = kind_of_result(operation, left_kind, right_kind)
     if _is_not_finite(left) or _is_not_finite(right) or (operation is operator.truediv and not right):
-        # Only signs matter here. Python then raises, or numpy answers with inf or nan.
-        needs_sign = operation is operator.mul or (operation is operator.truediv and (is_numpy(kind) or bool(right)))
-        return operation(*(_representative(side, needs_sign) for side in (left, right)))
+        return _by_signs(operation, left, right, kind)
     a, b = _values(left, right, exactly=False)
+    zero_sign = None
     if is_float(kind):
+        zero_sign = _zero_sign(operation, left, right)
         now.path.note(Note.FLOAT)
         constants = (side for side in (left, right) if not is_symbolic(side))
         multiplies = operation is operator.mul and is_symbolic(left) and is_symbolic(right)
         if operation is operator.truediv or multiplies or any(constant % 1 for constant in constants):
             now.path.note(Note.ROUNDS)
     if refusal := _misfit(operation, a, b):
-        return opaque_here(refusal, finite=True)
+        return opaque_here(refusal, finite=True, kind=kind)
     if operation is operator.truediv:
         is_positive = now.path.fork(sign_form(b))
         b = (
@@ -99,16 +99,72 @@ def calculate(operation: Binary, left: Any, right: Any) -> Any:
         )
     if operation is operator.sub:
         b = polynomials.negative(b)
-    return typed((polynomials.plus if operation in (operator.add, operator.sub) else polynomials.product)(a, b), kind)
+    combine = polynomials.plus if operation in (operator.add, operator.sub) else polynomials.product
+    return typed(combine(a, b), kind, zero_sign)
+
+
+def _by_signs(operation: Binary, left: Any, right: Any, kind: Kind) -> Any:
+    """With inf, nan or a zero divisor, only signs matter. Python then raises, or numpy answers with inf or nan."""
+    divides = operation in (operator.truediv, operator.floordiv, operator.mod)
+    if is_numpy(kind):
+        note_numpy(kind)
+    needs_sign = operation is operator.mul or (divides and (is_numpy(kind) or bool(right)))
+    a, b = (representative(side, needs_sign=needs_sign) for side in (left, right))
+    if divides and needs_sign and (a or b):
+        a, b = (-x if is_symbolic(side) and not x and has_sign_bit(side) else x for side, x in ((left, a), (right, b)))
+    return operation(a, b)
+
+
+def _zero_sign(operation: Binary, left: Any, right: Any) -> ZeroSign:
+    """The rules of IEEE 754."""
+    if operation is operator.mul or operation is operator.truediv:
+        return lambda: has_sign_bit(left) != has_sign_bit(right)
+    if not _can_be_negative_zero(left) or (operation is operator.add and not _can_be_negative_zero(right)):
+        return None
+    return lambda: has_sign_bit(left) and has_sign_bit(right) is (operation is operator.add)
+
+
+def has_sign_bit(number: Any) -> bool:
+    if not is_symbolic(number):
+        return math.copysign(1, number) < 0
+    return bool(number < 0) or (number._zero_sign is not None and not number and number._zero_sign())
+
+
+def _can_be_negative_zero(number: Any) -> bool:
+    if is_symbolic(number):
+        return number._zero_sign is not None
+    return isinstance(number, float) and not number and has_sign_bit(number)
+
+
+def with_unsure_zero(result: Any, terms: Sequence[Any]) -> Any:
+    """A sum, an extreme or a sorted entry. If -0.0 is among its terms, the sign of a zero varies between machines."""
+    suspects = [term for term in terms if _can_be_negative_zero(term)]
+    unknown = next(filter(is_symbolic, terms), None) if suspects else None
+    if unknown is None or (kind := kind_of(result)) is None or not is_float(kind):
+        return result
+
+    def zero_sign() -> bool:
+        return any(not term and has_sign_bit(term) for term in suspects) and give_up(refusals.SIGNED_ZERO)
+
+    if is_symbolic(result):
+        return typed(result._form, kind, zero_sign)
+    return result or typed(space_of(unknown._form).zero, kind, zero_sign)
 
 
 def _rounded(
-    number: "Symbolic", rule: Callable[[Flat], Flat], kind: Kind, unit: Exact = 1, times: Exact = 1, keep: Exact = 0
+    number: "Symbolic",
+    rule: Callable[[Flat], Flat],
+    kind: Kind,
+    unit: Exact = 1,
+    times: Exact = 1,
+    keep: Exact = 0,
+    zero_sign: ZeroSign = None,
 ) -> Any:
     """`times * rule(number / unit) + keep * number`."""
     form, path = number._form, now.path
     if isinstance(form, Quotient) or floors.depth(form) >= _MOST_NESTED_FLOORS:
-        return opaque_here(refusals.ROUNDING if isinstance(form, Quotient) else refusals.MUCH_ROUNDING, finite=True)
+        refusal = refusals.ROUNDING if isinstance(form, Quotient) else refusals.MUCH_ROUNDING
+        return opaque_here(refusal, finite=True, kind=kind)
     if is_float(kind) or is_float(number._kind):
         path.note(Note.FLOAT)
         if unit % 1:
@@ -116,9 +172,14 @@ def _rounded(
         if (exact := constant_of(number)) is not None:  # every rule steps at whole numbers or at halves
             path.near_tie |= _is_near_tie(halves := 2 * Fraction(exact) / unit, round(halves))
     steps = rule(floors.scaled(1 / Fraction(unit), form))
-    result = typed(floors.plus(floors.scaled(times, steps), floors.scaled(keep, form)), kind)
+    result = typed(floors.plus(floors.scaled(times, steps), floors.scaled(keep, form)), kind, zero_sign)
     # A known number may serve as an index.
     return result if kind not in (WHOLE, COST) or (known := constant_of(result)) is None else known
+
+
+def truncated(number: "Symbolic") -> Any:
+    is_negative = not isinstance(number._form, Quotient) and number < 0
+    return _rounded(number, floors.ceiling if is_negative else floors.floor, WHOLE)
 
 
 def _divided(operation: Binary, number: "Symbolic", by: Any) -> Any:
@@ -129,10 +190,10 @@ def _divided(operation: Binary, number: "Symbolic", by: Any) -> Any:
     if _is_not_finite(by) or (unit := constant_of(by) if is_symbolic(by) else _exact(by, exactly=False)) is None:
         give_up(refusals.REMAINDER)
     if not unit:
-        return operation(_representative(number, is_numpy(kind)), by_kind[0](0))  # as in `calculate`
+        return _by_signs(operation, number, by, kind)
     if operation is operator.floordiv:
-        return _rounded(number, floors.floor, kind, unit)
-    return _rounded(number, floors.floor, kind, unit, -unit, 1)
+        return _rounded(number, floors.floor, kind, unit, zero_sign=_zero_sign(operator.truediv, number, by))
+    return _rounded(number, floors.floor, kind, unit, -unit, 1, lambda: unit < 0)
 
 
 def compare(operation: Binary, left: Any, right: Any) -> Any:
@@ -157,14 +218,18 @@ def compare(operation: Binary, left: Any, right: Any) -> Any:
             answer = path.fork(-above) is (operation is operator.lt)
         else:
             answer = (path.fork(above) or path.fork(-above)) is (operation is operator.ne)
-    return sys.modules["numpy"].bool_(answer) if is_numpy(left_kind) or is_numpy(right_kind) else answer
+    if not (is_numpy(left_kind) or is_numpy(right_kind)):
+        return answer
+    note_numpy(kind := kind_of_result(operation, left_kind, right_kind))
+    return kind[0](answer)
 
 
-class Symbolic:
+class Symbolic(Unknown):
     """An `int` or `Fraction` that is linear in the costs. This is the common case, so it has shortcuts."""
 
     __slots__ = ("_form",)
     _kind = COST
+    _zero_sign: ZeroSign = None
 
     def __init__(self, form: Any) -> None:
         self._form = form
@@ -191,19 +256,21 @@ class Symbolic:
     __rsub__ = _backward(operator.sub)
     __truediv__, __rtruediv__ = _forward(operator.truediv, calculate), _backward(operator.truediv)
 
-    def __pow__(self, power: Any) -> Any:
-        if kind_of(power) is None or is_symbolic(power) or not 1 <= abs(power) <= _MAX_POWER or power % 1:
+    def __pow__(self, power: Any, modulus: Any = None) -> Any:
+        power_kind = kind_of_type(type(power))
+        if power_kind is None or modulus is not None or not 1 <= abs(power) <= _MAX_POWER or power % 1:
             give_up(refusals.POWER)
-        if power < 0 and is_numpy(self._kind):
+        if power < 0 and (is_numpy(self._kind) or is_numpy(power_kind) or type(power) is Fraction):
             give_up(refusals.POWER)
-        result = math.prod([self] * abs(int(power)), start=type(power)(1))
+        base = converted(self, kind_of_result(operator.pow, self._kind, power_kind))
+        result = math.prod([base] * (abs(int(power)) - 1), start=base)
         return result if power > 0 else 1 / result
 
     def __neg__(self) -> "Symbolic":
-        return typed(polynomials.negative(self._form), self._kind)
+        return typed(polynomials.negative(self._form), self._kind, lambda: not has_sign_bit(self))
 
     def __abs__(self) -> "Symbolic":
-        return -self if self < 0 else self
+        return typed(polynomials.negative(self._form) if self < 0 else self._form, self._kind)
 
     def __bool__(self) -> bool:
         form, path = self._form, now.path
@@ -228,11 +295,10 @@ class Symbolic:
 
     def __hash__(self) -> int:
         """All unknowns collide, with each other and with 0, so sets and dicts compare them for equality."""
-        frame = sys._getframe(1)
-        if is_library(module := module_of(frame)) and not f"{module}.{frame.f_code.co_qualname}".startswith(_MAY_HASH):
-            give_up(refusals.KEYS)  # its keys cannot be seen
         now.hashing = now.path.region is not None
-        return hash(constant_of(self) or 0)
+        if (known := constant_of(self)) is None and not keys_are_checked(sys._getframe(1)):
+            give_up(refusals.UNSEEN_KEYS)
+        return hash(known or 0)
 
     def _itself(self, *arguments: object) -> "Symbolic":
         return self
@@ -246,14 +312,14 @@ class Symbolic:
         return _rounded(self, floors.ceiling, WHOLE)
 
     def __trunc__(self) -> Any:
-        is_negative = not isinstance(self._form, Quotient) and self < 0
-        return _rounded(self, floors.ceiling if is_negative else floors.floor, WHOLE)
+        kind_of_result(math.trunc, self._kind)  # which raises for numpy's integers
+        return truncated(self)
 
     def __round__(self, digits: Any = None) -> Any:
         if digits is None:
             return _rounded(self, floors.nearest, WHOLE)
         unit = Fraction(10) ** -operator.index(digits)
-        return _rounded(self, floors.nearest, self._kind, unit, unit)
+        return _rounded(self, floors.nearest, self._kind, unit, unit, zero_sign=lambda: has_sign_bit(self))
 
     def __floordiv__(self, other: Any) -> Any:
         return _divided(operator.floordiv, self, other)
@@ -270,12 +336,12 @@ class Symbolic:
     __reduce__ = __reduce_ex__ = _refused(refusals.PICKLING)
     __rfloordiv__ = __rmod__ = __rdivmod__ = _refused(refusals.REMAINDER)
     __rpow__ = _refused(refusals.POWER)
+    __sizeof__ = __matmul__ = __rmatmul__ = _refused(refusals.COMPILED)
     __and__ = __rand__ = __or__ = __ror__ = __xor__ = __rxor__ = __invert__ = _refused(refusals.BITS)
     __lshift__ = __rlshift__ = __rshift__ = __rrshift__ = _refused(refusals.BITS)
     __class__ = guarded_class(_refused(refusals.TYPE_TEST))
     # numpy asks every element for this, whatever the dtype, and would then compute in its own types.
     __array_struct__ = property(_refused(refusals.COMPILED))
-    __array_ufunc__ = None  # so that its arrays and scalars hand an operation over
 
     def __getattr__(self, name: str) -> Any:
         if is_numpy(self._kind) and (found := array_rules["attribute"](self, name)):
@@ -288,10 +354,10 @@ class Symbolic:
 class Derived(Symbolic):
     """Any other number that depends on the costs: a float, a numpy scalar, a product, a quotient or a floor."""
 
-    __slots__ = ("_kind",)
+    __slots__ = ("_kind", "_zero_sign")
 
-    def __init__(self, value: Value, kind: Kind) -> None:
-        self._form, self._kind = value, kind
+    def __init__(self, value: Value, kind: Kind, zero_sign: ZeroSign) -> None:
+        self._form, self._kind, self._zero_sign = value, kind, zero_sign if is_float(kind) else None
 
     __add__, __radd__ = _forward(operator.add, calculate), _backward(operator.add)
     __mul__, __rmul__ = _forward(operator.mul, calculate), _backward(operator.mul)
@@ -311,14 +377,14 @@ def symbol(form: Linear) -> Symbolic:
     return form.symbol  # type: ignore[no-any-return]
 
 
-def typed(value: Value, kind: Kind) -> Symbolic:
-    return symbol(value) if kind == COST and isinstance(value, Linear) else Derived(value, kind)
+def typed(value: Value, kind: Kind, zero_sign: ZeroSign = None) -> Symbolic:
+    return symbol(value) if kind == COST and isinstance(value, Linear) else Derived(value, kind, zero_sign)
 
 
-def converted(number: Symbolic, kind: Kind) -> Symbolic:
+def converted(number: Symbolic, kind: Kind, zero_sign: ZeroSign = None) -> Symbolic:
     if is_float(kind):
         now.path.note(Note.FLOAT)
-    return typed(number._form, kind)
+    return typed(number._form, kind, zero_sign or number._zero_sign)
 
 
 def is_symbolic(value: object) -> bool:
@@ -374,21 +440,17 @@ def _is_not_finite(number: Any) -> bool:
     return not is_symbolic(number) and isinstance(number, float) and not math.isfinite(number)
 
 
-def _representative(number: Any, needs_sign: bool) -> Any:
+def representative(number: Any, *, needs_sign: bool = True) -> Any:
+    """A plain number of the same type and sign."""
     if not is_symbolic(number):
         return number
-    known = constant_of(number) == 0 or not needs_sign
-    return number._kind[0](0 if known else 1 if number > 0 else -1 if number < 0 else 0)
+    return number._kind[0](0 if not needs_sign else 1 if number > 0 else -1 if number < 0 else 0)
 
 
 def _beyond_numbers(operation: Binary, left: Any, right: Any) -> Any:
-    other = type(right if is_symbolic(left) else left)
-    if issubclass(other, Opaque):
-        return NotImplemented
-    if operation is operator.mul and other is str and WHOLE in (kind_of(left), kind_of(right)):  # a bar in a chart
-        return opaque_here(refusals.INTEGER)
-    if hasattr(other, "__array_ufunc__") and hasattr(other, "__len__") and array_rules:
-        return array_rules["combine"](operation, left, right)
-    if any(hasattr(other, name) for name in ("__float__", "__complex__", "__index__")):
-        give_up(refusals.mixing(other))
-    return NotImplemented
+    number, other = (left, right) if is_symbolic(left) else (right, left)
+    if issubclass(type(other), Opaque):
+        return NotImplemented  # it defines every reflected operator
+    if operation is operator.mul and type(other) is str and number._kind == WHOLE:  # a bar in a chart
+        return opaque_here(refusals.INTEGER, kind=TEXT)
+    return with_other_type(operation, left, right, other, number._kind)

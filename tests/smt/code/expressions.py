@@ -12,6 +12,7 @@ from choreproof.smt.code.instrumentation.follower import Follower
 from choreproof.smt.code.regions.polyhedra import Region
 from choreproof.smt.code.regions.polynomials import Quotient
 from choreproof.smt.code.stand_ins.numpy.arrays import CostArray
+from choreproof.smt.code.values.operands import DISGUISES
 from choreproof.smt.code.values.paths import NotFollowed, Path
 from choreproof.smt.code.values.symbolic import is_symbolic, symbol
 from choreproof.smt.linear import Space
@@ -38,9 +39,17 @@ def compiled(source, variables):
 def outcome(function, *arguments):
     try:
         with warnings.catch_warnings(action="ignore"):
-            return function(*arguments)
+            return plain_containers(function(*arguments))
     except (Exception, NotFollowed) as error:
         return type(error)
+
+
+def plain_containers(value):
+    """A lazy sort can only be decided while its path is running."""
+    kind = DISGUISES.get(type(value), type(value))
+    if kind is np.ndarray and type(value) is not CostArray:
+        return np.asarray(value)
+    return kind(map(plain_containers, value)) if kind in (list, tuple) else value
 
 
 def paths(function, variables):

@@ -1,64 +1,100 @@
 """An array that can hold symbolic costs. It is no `ndarray`, so that compiled code can never read it unnoticed."""
 
 import copy
+import operator
 from collections.abc import Callable, Iterable, Iterator
 from functools import partial
-from typing import Any
+from typing import Annotated, Any
 
 import numpy as np
-from numpy.lib.mixins import NDArrayOperatorsMixin
 
-from choreproof.smt.code.stand_ins.registry import DISGUISES
+from choreproof.smt.code.stand_ins.registry import DECLINED, DISGUISES, Function, tried
 from choreproof.smt.code.values import refusals
+from choreproof.smt.code.values.kinds import is_unknown, kind_of_type
 from choreproof.smt.code.values.opaque import is_opaque, shown
 from choreproof.smt.code.values.paths import Note, give_up, now
 from choreproof.smt.code.values.symbolic import converted, is_symbolic
 
-Function = Callable[..., Any]
-
-# How each of numpy's functions is followed. The first kind must also see arrays that hold no cost yet.
+# How each of numpy's functions is followed. Those in the first table also see arrays that hold no cost yet.
 ALWAYS: dict[Any, Function] = {}
 ON_COSTS: dict[Any, Function] = {}
 
+UFUNCS: dict[str, Any] = {  # of each operator
+    "add": np.add,
+    "sub": np.subtract,
+    "mul": np.multiply,
+    "truediv": np.true_divide,
+    "pow": np.power,
+    "floordiv": np.floor_divide,
+    "mod": np.remainder,
+    "matmul": np.matmul,
+    "lshift": np.left_shift,
+    "rshift": np.right_shift,
+    "and": np.bitwise_and,
+    "or": np.bitwise_or,
+    "xor": np.bitwise_xor,
+    "lt": np.less,
+    "le": np.less_equal,
+    "gt": np.greater,
+    "ge": np.greater_equal,
+    "eq": np.equal,
+    "ne": np.not_equal,
+    "neg": np.negative,
+    "pos": np.positive,
+    "abs": np.absolute,
+    "invert": np.invert,
+}
+
 _METHODS = {
     *("sum", "prod", "min", "max", "mean", "argmin", "argmax", "argsort", "cumsum", "any", "all", "nonzero", "dot"),
-    *("clip", "round", "take", "repeat", "diagonal", "trace", "std", "var"),
+    *("round", "take", "repeat", "diagonal", "trace", "std", "var"),
 }
 _VIEWS = {"copy", "flatten", "ravel", "reshape", "transpose", "squeeze", "swapaxes"}
 
 _hidden: Callable[[Any], str] = shown(lambda array: give_up(refusals.TEXT))
 
 
-class CostArray(NDArrayOperatorsMixin):
-    """`cells` holds symbols and numpy's own scalars, all of the type that `dtype` says."""
+class CostArray:
+    """`cells` holds unknowns and numpy's own scalars, all of the type that `dtype` says."""
+
+    __slots__ = ("cells", "dtype")
+    cells: Any
+    dtype: Any
 
     def __init__(self, cells: Any, dtype: Any) -> None:
-        self.cells, self.dtype = cells, dtype
+        _set_cells(self, cells)
+        _set_dtype(self, dtype)
+
+    def __setattr__(self, name: str, value: Any) -> None:
+        give_up(refusals.numpy_function(f"setting of {name}"))
 
     def __len__(self) -> int:
         return len(self.cells)
 
     def __getitem__(self, index: Any) -> Any:
-        return self._like(self.cells[as_real(index)])
+        found = self.cells[index := as_real(index)]
+        return found if type(found) is np.ndarray and self._is_one_object(index) else self._like(found)
 
     def __setitem__(self, index: Any, value: Any) -> None:
-        index = as_real(index)
-        if isinstance(value, list | tuple | range | CostArray | np.ndarray):
-            shadow(self)[index] = shadow(value)
-            self.cells[index] = lifted(value, self.dtype).cells
-        elif type(self.cells[index]) is np.ndarray:
-            self.cells[index] = grid([cast(value, self.dtype)], ())
+        if self._is_one_object(index := as_real(index)):
+            self.cells[index] = value
+        elif is_unknown(value) or kind_of_type(type(value)):
+            cell = cast(value, self.dtype)
+            self.cells[index] = grid([cell], ()) if type(self.cells[index]) is np.ndarray else cell
+        elif is_numeric(value) or not holds_costs(value):
+            shadow(self)[index] = shadow(value)  # which raises if the shapes do not fit
+            self.cells[index] = lifted(value, self.dtype).cells[()]
         else:
-            self.cells[index] = cast(value, self.dtype)
+            give_up(refusals.mixing(type(value)))
 
     def __iter__(self) -> Iterator[Any]:
-        return map(self._like, self.cells)
+        return map(self.__getitem__, range(len(self.cells)))
 
     def __bool__(self) -> bool:
         return bool(shadow(self)) and bool(self.cells.flat[0])
 
     def __contains__(self, value: Any) -> bool:
-        return bool((self == value).any())
+        return bool(followed(np.any, self == value))
 
     def __array__(self, dtype: Any = None, copy: Any = None) -> Any:
         if holds_costs(self):
@@ -81,16 +117,21 @@ class CostArray(NDArrayOperatorsMixin):
         return _hidden(self) if holds_costs(self) else repr(as_real(self))
 
     def __deepcopy__(self, memo: dict[int, Any]) -> "CostArray":
-        return CostArray(grid((copy.deepcopy(cell, memo) for cell in self.cells.flat), self.cells.shape), self.dtype)
+        return CostArray(_laid_out((copy.deepcopy(cell, memo) for cell in self.cells.flat), self.cells), self.dtype)
 
     def __copy__(self) -> Any:
-        return self.copy()
+        return self.copy("K")
+
+    def __reduce_ex__(self, protocol: Any) -> Any:
+        return as_real(self).__reduce_ex__(protocol)
 
     def __getattr__(self, name: str) -> Any:
         if name.startswith("_") or not hasattr(np.ndarray, name):
             raise AttributeError(f"'numpy.ndarray' object has no attribute {name!r}")
-        if name in ("shape", "ndim", "size", "T"):
-            return self._like(getattr(self.cells, name))
+        if name in ("shape", "ndim", "size"):
+            return getattr(self.cells, name)
+        if name == "T":
+            return self._like(self.cells.T)
         if name in _VIEWS:
             return lambda *arguments, **keywords: self._like(getattr(self.cells, name)(*arguments, **keywords))
         if name in _METHODS:
@@ -99,93 +140,157 @@ class CostArray(NDArrayOperatorsMixin):
             give_up(refusals.numpy_function(name))
         return partial(followed, method, self)
 
-    def astype(self, dtype: Any, *, copy: bool = True) -> Any:
-        return self if not copy and np.dtype(dtype) == self.dtype else as_type(self, dtype)
-
-    def fill(self, value: Any) -> None:
-        self[...] = value
-
-    def sort(self, *arguments: Any, **keywords: Any) -> None:
-        self[...] = followed(np.sort, self, *arguments, **keywords)
-
-    def tolist(self) -> Any:
-        return grid(map(as_python, self.cells.flat), self.cells.shape).tolist()
-
-    def item(self, *index: Any) -> Any:
-        return as_python(self.cells.item(*index))
+    def clip(self, min: Any = None, max: Any = None, *rest: Any, **keywords: Any) -> Any:
+        return followed(np.clip, self, min, max, *rest, **keywords)
 
     def _like(self, part: Any) -> Any:
-        return CostArray(part, self.dtype) if type(part) is np.ndarray else part
+        if part is self.cells:
+            return self
+        return CostArray(part, self.dtype) if type(part) is np.ndarray else read(part, self.dtype)
+
+    def _is_one_object(self, index: Any) -> bool:
+        """A cell of an array of objects can hold a list or an array."""
+        return self.dtype.kind == "O" and type(np.empty(self.cells.shape, bool)[index]) is not np.ndarray
 
 
+_set_cells, _set_dtype = (vars(CostArray)[name].__set__ for name in CostArray.__slots__)
 DISGUISES[CostArray] = np.ndarray
+
+
+def _operator(name: str, form: str) -> Function:
+    """`form` is "" for the plain operator, "r" for its reflection and "i" for the one in place."""
+    real, ufunc = getattr(operator, f"__{form.strip('r')}{name}__"), UFUNCS[name]
+
+    def method(self: CostArray, *other: Any) -> Any:
+        operands = (*other, self) if form == "r" else (self, *other)
+        if not holds_costs(operands):
+            return concretely(real, *operands)
+        return followed(ufunc, *operands, out=(self,)) if form == "i" else followed(ufunc, *operands)
+
+    return method
+
+
+for _name in UFUNCS:
+    for _form in ("", "r", "i") if hasattr(operator, f"__i{_name}__") else ("",):
+        setattr(CostArray, f"__{_form}{_name}__", _operator(_name, _form))
+for _name in ("__float__", "__int__", "__complex__", "__index__", "__divmod__", "__rdivmod__", "__delitem__"):
+    setattr(CostArray, _name, lambda *operands, name=_name: followed(getattr(np.ndarray, name), *operands))
+CostArray.__hash__ = None  # type: ignore[assignment]
 
 
 def followed(function: Function, /, *arguments: Any, **keywords: Any) -> Any:
     if not now.path.has_symbols:
         return function(*arguments, **keywords)
-    if function in ALWAYS:
-        return ALWAYS[function](function, *arguments, **keywords)
+    if function in ALWAYS and (result := tried(ALWAYS[function], function, arguments, keywords)) is not DECLINED:
+        return result
     if not holds_costs((*arguments, *keywords.values())):
         return concretely(function, *arguments, **keywords)
-    if function not in ON_COSTS:
-        give_up(refusals.numpy_function(function.__name__))
-    return ON_COSTS[function](function, *arguments, **keywords)
+    if function in ON_COSTS and (result := tried(ON_COSTS[function], function, arguments, keywords)) is not DECLINED:
+        return result
+    is_known = function in ALWAYS or function in ON_COSTS
+    return give_up(refusals.arguments(function) if is_known else refusals.numpy_function(function.__name__))
 
 
 def concretely(function: Function, /, *arguments: Any, **keywords: Any) -> Any:
     """The real function on real copies. What it writes to them is written back."""
-    copies: list[tuple[CostArray, Any]] = []
+    copies: dict[int, tuple[Any, Any]] = {}
     result = function(*as_real(arguments, copies), **{key: as_real(value, copies) for key, value in keywords.items()})
-    for array, real in copies:
-        if type(result) is np.ndarray and result is not real and np.shares_memory(result, real):
+    written = [
+        (array, real)
+        for array, real in copies.values()
+        if type(array) is CostArray and real.tobytes() != array.__array__().tobytes()
+    ]
+    for array, real in written:
+        if real.shape != array.shape:
             give_up(refusals.numpy_function(function.__name__))
         array.cells[...] = grid(real.flat, real.shape)
-        if result is real:
-            return array
-    out = keywords.get("out")
-    return (
-        result
-        if any(result is given for given in (*arguments, *(out if type(out) is tuple else [out])))
-        else wrapped(result)
-    )
+
+    def as_ours(part: Any) -> Any:
+        if type(part) in (list, tuple):
+            return part if any(part is given for given in arguments) else type(part)(map(as_ours, part))
+        for array, real in copies.values() if isinstance(part, np.ndarray) else ():
+            if part is real:
+                return array
+            if np.may_share_memory(part, real):  # a view of our copy would miss what is written later
+                return give_up(refusals.numpy_function(function.__name__)) if type(array) is CostArray else part
+        return wrapped(part)
+
+    return as_ours(result)
 
 
 def wrapped(result: Any) -> Any:
     """An array of floats may be given a cost later on."""
-    if type(result) is np.ndarray and result.dtype in (np.float64, object):
-        return CostArray(grid(result.flat, result.shape), result.dtype)
-    return type(result)(map(wrapped, result)) if type(result) in (list, tuple) else result
+    if type(result) is np.ndarray and result.dtype in (np.float64, object) and result.flags.writeable:
+        return CostArray(_laid_out(result.flat, result), result.dtype)
+    return result
 
 
-def as_real(value: Any, copies: list[tuple[CostArray, Any]] | None = None) -> Any:
-    if type(value) is CostArray:
-        real = value.__array__()
-        if copies is not None:
-            copies.append((value, real))
-        return real
-    return type(value)(as_real(part, copies) for part in value) if type(value) in (list, tuple) else value
+def as_real(value: Any, copies: dict[int, tuple[Any, Any]] | None = None) -> Any:
+    """`copies` gathers each array that is met, with the real one that is used for it."""
+    kind = DISGUISES.get(type(value)) or type(value)
+    if kind is np.ndarray:
+        if copies is None:
+            return value.__array__()
+        if id(value) not in copies:
+            copies[id(value)] = value, value.__array__()
+        return copies[id(value)][1]
+    if kind is not list and kind is not tuple:
+        return value
+    parts = [as_real(part, copies) for part in value]
+    return value if type(value) is kind and all(map(operator.is_, parts, value)) else kind(parts)
 
 
 def holds_costs(value: Any) -> bool:
-    if type(value) is CostArray:
+    kind = type(value)
+    if kind is CostArray:
         return any(map(holds_costs, value.cells.flat))
-    return any(map(holds_costs, value)) if isinstance(value, list | tuple) else is_symbolic(value) or is_opaque(value)
+    return any(map(holds_costs, value)) if issubclass(kind, list | tuple) else is_unknown(value)
+
+
+def is_numeric(value: Any) -> bool:
+    """A number, a plain array of numbers, or lists and tuples of those. Masked arrays and data frames are not."""
+    kind = DISGUISES.get(type(value)) or type(value)
+    if kind is np.ndarray:
+        cells = value.cells if type(value) is CostArray else value
+        return value.dtype.kind in "biuf" or (value.dtype.kind == "O" and all(map(is_number, cells.flat)))
+    return all(map(is_numeric, value)) if issubclass(kind, list | tuple | range) else is_number(value)
+
+
+def is_number(value: Any) -> bool:
+    if is_opaque(value):
+        return bool(value._is_number)
+    return is_symbolic(value) or kind_of_type(type(value)) is not None or issubclass(type(value), np.integer)
+
+
+Numeric = Annotated[Any, is_numeric]
+Array = Annotated[Any, lambda value: type(value) is CostArray or is_numeric(value)]  # its cells may be any objects
+Option = Annotated[Any, lambda value: not holds_costs(value)]
 
 
 def shadow(value: Any) -> Any:
-    """The same shape and types, with ones for costs."""
+    """The same shape, layout and types, with ones for costs."""
+    if type(value) is CostArray and value.dtype.kind == "O":
+        return _laid_out((type(shadow(cell))(1) if is_number(cell) else 1 for cell in value.cells.flat), value.cells)
     if type(value) is CostArray:
-        return np.ones(value.cells.shape, value.dtype)
-    if is_symbolic(value) or is_opaque(value):
-        return value._kind[0](1) if is_symbolic(value) else 1.0
-    if isinstance(value, list | tuple) and (holds_costs(value) or CostArray in map(type, value)):
-        return [*map(shadow, value)] if isinstance(value, list) else tuple(map(shadow, value))
-    return value
+        return np.ones_like(value.cells, value.dtype)
+    if is_unknown(value):
+        return value._kind[0](1) if is_symbolic(value) else value._example
+    if issubclass(type(value), list | tuple):
+        return [*map(shadow, value)] if issubclass(type(value), list) else tuple(map(shadow, value))
+    return as_real(value)
 
 
 def grid(cells: Iterable[Any], shape: tuple[int, ...]) -> Any:
     return np.fromiter(cells, dtype=object).reshape(shape)
+
+
+def _laid_out(cells: Iterable[Any], model: Any) -> Any:
+    """The order in memory decides whether `ravel` and `reshape` give a view or a copy."""
+    if model.flags.c_contiguous:
+        return grid(cells, model.shape)
+    result = np.empty_like(model, dtype=object)
+    result[...] = grid(cells, model.shape)
+    return result
 
 
 def lifted(value: Any, dtype: Any = None, *, as_given: bool = False) -> CostArray:
@@ -193,27 +298,40 @@ def lifted(value: Any, dtype: Any = None, *, as_given: bool = False) -> CostArra
     if type(value) is CostArray and (dtype is None or dtype == value.dtype):
         return value
     model = np.asarray(shadow(value), dtype=dtype)
-    cells = _leaves(value, model.ndim)
+    cells = _leaves(value, model.ndim, model.dtype)
+    if dtype is None and not as_given:
+        require_one_dtype(value)
     if not (as_given and model.dtype == np.int64):
         cells = (cast(cell, model.dtype) for cell in cells)
-    return CostArray(grid(cells, model.shape), model.dtype)
+    return CostArray(_laid_out(cells, model), model.dtype)
 
 
-def _leaves(value: Any, depth: int) -> Iterator[Any]:
-    if type(value) is CostArray or type(value) is np.ndarray:
-        yield from (value.cells if type(value) is CostArray else value).flat
+def require_one_dtype(value: Any) -> None:
+    """The mean of ints is an int or a float by its value, and so is the dtype that numpy chooses for it."""
+    if is_unknown(value):
+        if len(value._kind or ()) > 2:
+            give_up(refusals.INT_OR_FLOAT)
+    elif issubclass(type(value), list | tuple):
+        for part in value:
+            require_one_dtype(part)
+
+
+def _leaves(value: Any, depth: int, dtype: Any) -> Iterator[Any]:
+    if (DISGUISES.get(type(value)) or type(value)) is np.ndarray and value.ndim == depth:
+        cells = (value.cells if type(value) is CostArray else as_real(value)).flat
+        yield from map(as_python, cells) if dtype.kind == "O" and value.dtype.kind != "O" else cells
     elif depth:
         for part in value:
-            yield from _leaves(part, depth - 1)
+            yield from _leaves(part, depth - 1, dtype)
     else:
         yield value
 
 
 def cast(value: Any, dtype: Any) -> Any:
     """What storing it in an array of this type makes of it."""
-    if type(value) is dtype.type or is_opaque(value) or dtype.kind == "O":
+    if type(value) is dtype.type or dtype.kind == "O":
         return value
-    if not is_symbolic(value):
+    if not is_unknown(value):
         cell = np.empty((), dtype)
         cell[()] = value
         return cell[()]
@@ -222,37 +340,37 @@ def cast(value: Any, dtype: Any) -> Any:
         return value
     if dtype.kind == "b":
         return np.bool_(bool(value))
-    if dtype == np.int64 and value._kind[0] in (int, np.int64):
+    if not is_number(value):
+        value._refuse()
+    if dtype == np.int64 and value._kind and value._kind[0] in (int, np.int64):
         now.path.note(Note.INTEGERS)
+    elif dtype == np.int64 and is_opaque(value):
+        value = value._apply(int)
     elif dtype != np.float64:
         give_up(refusals.NARROW)
-    return converted(value, kind)
+    return value._as(kind) if is_opaque(value) else converted(value, kind)
 
 
-def as_type(value: Any, dtype: Any) -> Any:
-    """A copy in a type that was asked for. Asking for integers would cut the fractions off costs."""
-    dtype = np.dtype(dtype)
-    if not holds_costs(value):
-        return wrapped(np.array(as_real(value), dtype))
-    if dtype == np.int64 and getattr(value, "dtype", None) != np.int64:
-        give_up(refusals.NARROW)
-    cells = lifted(value, dtype).cells
-    return finished(map(as_python, cells.flat) if dtype.kind == "O" else cells.flat, np.empty(cells.shape, dtype))
+def read(cell: Any, dtype: Any) -> Any:
+    """numpy makes a new scalar at each reading, so a nan in one tuple never equals that in another."""
+    return cell if is_symbolic(cell) or dtype.kind in "Ob" else +cell
 
 
 def finished(cells: Iterable[Any], model: Any) -> Any:
     """The result that has these cells, and the shape and type of the real function's result on ones."""
     if type(model) is not np.ndarray:
         [cell] = cells
-        return cast(cell, model.dtype) if isinstance(model, np.generic) else cell
-    result = grid((cast(cell, model.dtype) for cell in cells), model.shape)
-    if model.dtype in (np.float64, object) or any(map(holds_costs, result.flat)):
+        return read(cast(cell, model.dtype), model.dtype) if isinstance(model, np.generic) else cell
+    result = _laid_out((cast(cell, model.dtype) for cell in cells), model)
+    if model.dtype in (np.float64, object) or any(map(is_unknown, result.flat)):
         return CostArray(result, model.dtype)
     return result.astype(model.dtype)
 
 
 def as_python(cell: Any) -> Any:
-    if is_symbolic(cell) and issubclass(cell._kind[0], np.generic):
-        plain = type(cell._kind[0](1).item())
-        return converted(cell, (plain, plain))
-    return cell.item() if isinstance(cell, np.generic) else cell
+    if not is_unknown(cell):
+        return cell.item() if isinstance(cell, np.generic) else cell
+    if not (cell._kind and issubclass(cell._kind[0], np.generic)):
+        return cell
+    kind = (type(cell._kind[0](1).item()),) * 2
+    return cell._as(kind) if is_opaque(cell) else converted(cell, kind)

@@ -1,135 +1,208 @@
 """numpy's functions that make arrays, or only move their cells about. Importing this registers all the stand-ins."""
 
 from functools import partial
-from typing import Any
+from typing import Annotated, Any
 
 import numpy as np
 
-from choreproof.smt.code.stand_ins.numpy import reductions  # noqa: F401 - it registers its functions
+from choreproof.smt.code.stand_ins.numpy import reductions, sorts  # noqa: F401 - they register their functions
 from choreproof.smt.code.stand_ins.numpy.arrays import (
     ALWAYS,
     ON_COSTS,
+    Array,
     CostArray,
-    Function,
+    Numeric,
+    Option,
     as_python,
     as_real,
-    as_type,
     cast,
     concretely,
     finished,
     followed,
     grid,
     holds_costs,
+    is_numeric,
     lifted,
+    require_one_dtype,
     shadow,
+    wrapped,
 )
 from choreproof.smt.code.stand_ins.numpy.elementwise import cell_by_cell
-from choreproof.smt.code.stand_ins.registry import intercepts, replaces
+from choreproof.smt.code.stand_ins.registry import DECLINED, Function, checked_call, intercepts, replaces
 from choreproof.smt.code.values import refusals
 from choreproof.smt.code.values.opaque import opaque_here
+from choreproof.smt.code.values.operands import array_rules, note_numpy
 from choreproof.smt.code.values.paths import give_up, now
-from choreproof.smt.code.values.symbolic import array_rules, is_symbolic
+
+Ours = Annotated[Any, lambda value: type(value) is CostArray]
+Arrays = Annotated[Any, lambda parts: isinstance(parts, list | tuple | CostArray) and is_numeric(parts)]
 
 _REARRANGING = (
-    *(np.copy, np.transpose, np.reshape, np.ravel, np.squeeze, np.expand_dims, np.swapaxes, np.atleast_1d),
-    *(np.atleast_2d, np.flip, np.fliplr, np.flipud, np.roll, np.tile, np.repeat, np.take, np.take_along_axis),
-    *(np.delete, np.diag, np.diagonal, np.broadcast_to),
+    *(np.copy, np.transpose, np.reshape, np.ravel, np.squeeze, np.expand_dims, np.swapaxes, np.flip, np.fliplr),
+    *(np.flipud, np.roll, np.tile, np.repeat, np.take_along_axis, np.delete, np.diag, np.diagonal, np.broadcast_to),
 )
-_FILLING: tuple[Any, ...] = (
-    *(np.zeros, np.ones, np.full, np.empty, np.eye, np.identity),
-    *(np.zeros_like, np.ones_like, np.full_like, np.empty_like),
-)
+_BLANK: tuple[Any, ...] = (np.zeros, np.ones, np.empty, np.eye, np.identity)
 _JOINING = (np.concatenate, np.stack, np.vstack, np.hstack, np.column_stack)
 
 
-def _array(function: Function, values: Any, dtype: Any = None, **options: Any) -> Any:
-    if type(values) is CostArray and (dtype is None or np.dtype(dtype) == values.dtype) and "ndmin" not in options:
-        return values.copy() if options.get("copy", function is np.array) else values
-    if not holds_costs(values):
-        return concretely(function, values, dtype, **options)
-    if options.keys() - {"copy", "order"}:
-        give_up(refusals.numpy_function(f"{function.__name__} with these options"))
-    return lifted(values) if dtype is None else as_type(values, dtype)
+def _array(function: Function, values: Any, /, dtype: Option = None, **options: Option) -> Any:
+    is_ours = type(values) is CostArray
+    if options.keys() - {"copy"} or not (is_ours or holds_costs(values)):
+        return DECLINED
+    if not (is_ours or is_numeric(values) or (dtype is not None and np.dtype(dtype).kind == "O")):
+        return DECLINED
+    given = shadow(values)
+    model = function(given, dtype, **options)
+    if model is given and (values.cells.flags.c_contiguous or function is not np.ascontiguousarray):
+        return values
+    if dtype is None:
+        require_one_dtype(values)
+    return _as_type(values, model, asked=dtype is not None)
 
 
-def _fromiter(function: Function, values: Any, dtype: Any) -> Any:
-    return as_type(list(values), dtype)
+def _as_type(value: Any, model: Any, *, asked: bool = True) -> Any:
+    """A copy in the model's type. Asking for integers would cut the fractions off costs."""
+    if asked and model.dtype == np.int64 and holds_costs(value) and getattr(value, "dtype", None) != np.int64:
+        give_up(refusals.NARROW)
+    return finished(lifted(value, model.dtype).cells.flat, model)
 
 
-def _filled(function: Function, *arguments: Any, **keywords: Any) -> Any:
+def _astype(function: Function, array: Ours, /, dtype: Option, *, copy: bool = True) -> Any:
+    model = function(given := shadow(array), dtype, copy=copy)
+    if not holds_costs(array) and model is not given:
+        return DECLINED
+    return array if model is given else _as_type(array, model)
+
+
+def _fromiter(function: Function, values: Any, /, dtype: Option) -> Any:
+    if not holds_costs(values := list(values)):
+        return concretely(function, values, dtype)
+    return _as_type(values, function(shadow(values), dtype)) if is_numeric(values) else give_up(refusals.COMPILED)
+
+
+def _float64(function: Function, value: Numeric, /) -> Any:
+    model = function(given := shadow(value))
+    return value if model is given else _as_type(value, model)
+
+
+def _blank(function: Function, *arguments: Option, **keywords: Option) -> Any:
+    return _made(function, function(*as_real(arguments), **keywords), for_costs=False)
+
+
+def _blank_like(function: Function, a: Array, /, *arguments: Option, **keywords: Option) -> Any:
     """`zeros_like` of an array of whole costs is meant to hold such costs, so it is one of ours even as int64."""
-    model = function(*map(shadow, arguments), **{key: shadow(value) for key, value in keywords.items()})
-    is_for_costs = holds_costs((*arguments, *keywords.values())) and "dtype" not in keywords
-    if model.dtype not in (np.float64, object) and not (is_for_costs and model.dtype == np.int64):
-        return model if not holds_costs((*arguments[1:], *keywords.values())) else give_up(refusals.NARROW)
-    if is_for_costs and function.__name__.endswith("_like"):
-        lifted(arguments[0])  # which notes that its type rests on the costs being ints
-    array = CostArray(grid(model.flat, model.shape), model.dtype)
-    if function in (np.full, np.full_like):
-        array[...] = arguments[1] if arguments[1:] else keywords["fill_value"]
-    elif function in (np.empty, np.empty_like) and model.dtype.kind != "O":
-        array[...] = opaque_here(refusals.UNSET)
+    lifted(a)  # which notes that its type rests on the costs being ints
+    return _made(function, function(shadow(a), *arguments, **keywords), for_costs=holds_costs(a))
+
+
+def _full(function: Function, like: Any, /, fill_value: Numeric, *arguments: Option, **keywords: Option) -> Any:
+    """`like` is a shape, or for `full_like` an array."""
+    if holds_costs(like) if function is np.full else not (type(like) is CostArray or is_numeric(like)):
+        return DECLINED
+    require_one_dtype([like, fill_value])
+    if function is np.full_like:
+        lifted(like)
+    filler = shadow(fill_value) if holds_costs(fill_value) else as_real(fill_value)
+    model = function(shadow(like), filler, *arguments, **keywords)
+    is_asked = bool(arguments) or "dtype" in keywords
+    array = _made(function, model, for_costs=holds_costs((like, fill_value)) and not is_asked)
+    if holds_costs(fill_value):
+        if type(array) is not CostArray:
+            give_up(refusals.NARROW)
+        array[...] = fill_value
     return array
 
 
-def _rearranged(function: Function, a: Any, *arguments: Any, **keywords: Any) -> Any:
-    parts = list(a) if function in _JOINING else [a]
-    if not any(type(part) is CostArray or holds_costs(part) for part in parts):
-        return concretely(function, a, *arguments, **keywords)
-    arrays = list(map(lifted, parts))
+def _made(function: Function, model: Any, *, for_costs: bool) -> Any:
+    is_integers = for_costs and model.dtype == np.int64
+    array = CostArray(lifted(model).cells, model.dtype) if is_integers else wrapped(model)
+    if type(array) is CostArray and function in (np.empty, np.empty_like) and model.dtype.kind != "O":
+        array[...] = opaque_here(refusals.UNSET, kind=(model.dtype.type,) * 2)
+    return array
+
+
+def _rearranged(function: Function, a: Array, /, *arguments: Option, **keywords: Option) -> Any:
+    if type(a) is not CostArray and not holds_costs(a):
+        return DECLINED
+    array = lifted(a)
     rest, options = as_real(arguments), {key: as_real(value) for key, value in keywords.items()}
-    if {"out", "dtype"} & options.keys():
-        give_up(refusals.numpy_function(f"{function.__name__} with these options"))
-    model, cells = (
-        function(given if function in _JOINING else given[0], *rest, **options)
-        for given in ([shadow(array) for array in arrays], [array.cells for array in arrays])
-    )
-    if type(cells) is not np.ndarray:
-        return cells
-    return (
-        CostArray(cells, model.dtype)
-        if cells.base is not None and len(arrays) == 1 and function is not np.diag
-        else finished(cells.flat, model)
-    )
+    model, cells = (function(given, *rest, **options) for given in (shadow(a), array.cells))
+    if type(model) is not np.ndarray:
+        return finished(cells.flat if type(cells) is np.ndarray and array.dtype.kind != "O" else [cells], model)
+    if cells is array.cells:
+        return array
+    return CostArray(cells, model.dtype) if np.may_share_memory(cells, array.cells) else finished(cells.flat, model)
 
 
-def _append(function: Function, a: Any, values: Any, axis: int | None = None) -> Any:
-    return followed(
-        np.concatenate, [a, values] if axis is not None else [lifted(a).ravel(), lifted(values).ravel()], axis or 0
-    )
+def _at_least(function: Function, a: Array, /) -> Any:
+    return _rearranged(function, a)
 
 
-def _where(function: Function, condition: Any, *choices: Any) -> Any:
+def _take(function: Function, a: Array, /, indices: Option, axis: int | None = None, *, mode: str = "raise") -> Any:
+    return _rearranged(function, a, indices, axis, mode=mode)
+
+
+def _joined(function: Function, parts: Arrays, /, *axis: int, **named_axis: int) -> Any:
+    if len(axis) > 1 or named_axis.keys() - {"axis"}:
+        return DECLINED
+    model = function(shadow(parts), *axis, **named_axis)
+    cells = function([lifted(lifted(part), model.dtype).cells for part in parts], *axis, **named_axis)
+    return finished(cells.flat, model)
+
+
+def _append(function: Function, arr: Numeric, values: Numeric, axis: int | None = None) -> Any:
+    function(shadow(arr), shadow(values), axis)
+    return followed(np.concatenate, [lifted(arr), lifted(values)], axis)
+
+
+def _where(function: Function, condition: Numeric, /, *choices: Numeric) -> Any:
     mask = followed(np.not_equal, condition, 0) if holds_costs(condition) else as_real(condition)
     if not holds_costs(choices):
         return concretely(function, mask, *choices)
-    operands = [np.asarray(mask), *(lifted(choice).cells for choice in choices)]
-    return cell_by_cell(lambda holds, a, b: a if holds else b, operands, function(mask, *map(shadow, choices)))
+    model = function(mask, *map(shadow, choices))
+    operands = [np.asarray(mask), *(lifted(lifted(choice), model.dtype).cells for choice in choices)]
+    return cell_by_cell(lambda holds, a, b: a if holds else b, operands, model)
 
 
-def _fill_diagonal(function: Function, array: Any, value: Any) -> None:
-    if type(array) is not CostArray:
-        give_up(refusals.NARROW)
-    function(array.cells, lifted(value, array.dtype).cells)
+def _fill_diagonal(function: Function, a: Ours, val: Numeric) -> None:
+    function(a.cells, lifted(val, a.dtype).cells)
 
 
-def _measured(function: Function, a: Any, *rest: Any) -> Any:
-    return function(shadow(a), *rest)
+def _fill(function: Function, array: Ours, value: Numeric, /) -> None:
+    function(shadow(array), shadow(value))
+    array.cells[...] = grid([value], ()) if array.dtype.kind == "O" else lifted(value, array.dtype).cells
+
+
+def _tolist(function: Function, array: Ours, /) -> Any:
+    cells = array.cells
+    return (cells if array.dtype.kind == "O" else grid(map(as_python, cells.flat), cells.shape)).tolist()
+
+
+def _item(function: Function, array: Ours, /, *index: int) -> Any:
+    cell = array.cells.item(*index)
+    return cell if array.dtype.kind == "O" else as_python(cell)
+
+
+def _measured(function: Function, a: Array, /, *axis: int, **named_axis: int) -> Any:
+    return function(shadow(a), *axis, **named_axis)
 
 
 def _scalar_attribute(number: Any, name: str) -> Any:
-    if name in ("sum", "min", "max", "copy", "item", "tolist"):
-        return lambda: as_python(number) if name in ("item", "tolist") else number
+    note_numpy(number._kind)
+    if name in ("sum", "min", "max", "copy", "item", "tolist", "astype", "round"):
+        return partial(checked_call, _scalar_method, getattr(number._kind[0], name), number)
+    return None
+
+
+def _scalar_method(method: Function, number: Numeric, /, *options: Option, **named: Option) -> Any:
+    model, name = method(shadow(number), *options, **named), method.__name__
+    if name == "round":
+        return followed(np.round, number, *options, **named)
     if name == "astype":
-        return lambda dtype: as_type([number], dtype)[0]
-    return partial(followed, np.round, number) if name == "round" else None
-
-
-@replaces(np, "float64")
-def _float64(function: Any, *values: Any) -> Any:
-    if not holds_costs(values):
-        return concretely(function, *values)
-    return cast(values[0], np.dtype(float)) if is_symbolic(values[0]) else as_type(values[0], float)
+        return _as_type(number, model)
+    if options or named:
+        return DECLINED
+    return as_python(number) if name in ("item", "tolist") else cast(number, model.dtype)
 
 
 @intercepts("astype")
@@ -140,11 +213,16 @@ def _of_a_real_array(owner: Any, name: str) -> Any:
 
 
 ALWAYS.update(dict.fromkeys((np.array, np.asarray, np.asanyarray, np.ascontiguousarray), _array))
-ALWAYS.update(dict.fromkeys(_FILLING, _filled))
-ALWAYS.update(dict.fromkeys((*_REARRANGING, *_JOINING), _rearranged))
-ALWAYS[np.fromiter] = _fromiter
+ALWAYS.update(dict.fromkeys(_BLANK, _blank))
+ALWAYS.update(dict.fromkeys((np.zeros_like, np.ones_like, np.empty_like), _blank_like))
+ALWAYS.update(dict.fromkeys(_REARRANGING, _rearranged))
+ALWAYS.update({np.full: _full, np.full_like: _full, np.atleast_1d: _at_least, np.atleast_2d: _at_least})
+ALWAYS.update({np.take: _take, np.fromiter: _fromiter, np.ndarray.astype: _astype})
+ALWAYS.update({np.ndarray.tolist: _tolist, np.ndarray.item: _item})
+ON_COSTS.update(dict.fromkeys(_JOINING, _joined))
 ON_COSTS.update(dict.fromkeys((np.shape, np.ndim, np.size, np.isscalar), _measured))
 ON_COSTS.update({np.append: _append, np.where: _where, np.fill_diagonal: _fill_diagonal})
+ON_COSTS[np.float64], ON_COSTS[np.ndarray.fill] = _float64, _fill
 array_rules["attribute"] = _scalar_attribute
 
 replaces(np, *(name for name, value in vars(np).items() if callable(value) and (value in ALWAYS or value in ON_COSTS)))(

@@ -1,71 +1,84 @@
-"""numpy's functions that go along an axis: sums, extremes, sorting and products."""
+"""numpy's functions that go along an axis: sums, extremes and products."""
 
 import math
 import operator
 from collections.abc import Callable
-from functools import cache, partial, reduce
+from functools import partial, reduce
 from itertools import accumulate, product
-from typing import Any
+from typing import Annotated, Any
 
 import numpy as np
 
+from choreproof.smt.code.stand_ins.mathematics import Number
 from choreproof.smt.code.stand_ins.numpy.arrays import (
     ON_COSTS,
     CostArray,
-    Function,
+    Numeric,
     finished,
     followed,
     grid,
     holds_costs,
+    is_numeric,
     lifted,
     shadow,
 )
-from choreproof.smt.code.stand_ins.numpy.elementwise import is_nan
+from choreproof.smt.code.stand_ins.numpy.elementwise import FLOAT64, is_nan
+from choreproof.smt.code.stand_ins.registry import DECLINED, Function
 from choreproof.smt.code.values import refusals
 from choreproof.smt.code.values.extremes import best_index
-from choreproof.smt.code.values.opaque import opaque_here
-from choreproof.smt.code.values.paths import Note, give_up, now
+from choreproof.smt.code.values.opaque import is_opaque, opaque_here
+from choreproof.smt.code.values.paths import give_up
+from choreproof.smt.code.values.symbolic import is_symbolic, with_unsure_zero
 
 Line = list[Any]
 
-_FEW_TIES = 8  # up to here, every pattern of ties is tried on the real sort before any is forked on
+
+def _is_ordered(value: Any) -> bool:
+    """In an array of objects, numpy does not treat nan specially."""
+    if not is_numeric(value):
+        return False
+    dtype = value.dtype if type(value) is CostArray else np.asarray(shadow(value)).dtype
+    return dtype.kind != "O" or not any(map(is_nan, lifted(value).cells.flat))
+
+
+Ordered = Annotated[Any, _is_ordered]
 
 
 def _best(line: Line, *, greatest: bool) -> int:
     """As in numpy, the first nan beats every number."""
-    nans = [k for k, cell in enumerate(line) if is_nan(cell)]
-    return nans[0] if nans else best_index(line, greatest=greatest)
+    for k, cell in enumerate(line):
+        if is_opaque(cell) and not cell._finite:
+            cell._refuse()
+        if is_nan(cell):
+            return k
+    return best_index(line, greatest=greatest)
 
 
 def _best_number(line: Line, *, greatest: bool) -> int:
-    return best_index([(-math.inf if greatest else math.inf) if is_nan(c) else c for c in line], greatest=greatest)
+    return _best([(-math.inf if greatest else math.inf) if is_nan(cell) else cell for cell in line], greatest=greatest)
 
 
-def _least(line: Line) -> Any:
-    return line[_best(line, greatest=False)]
-
-
-def _greatest(line: Line) -> Any:
-    return line[_best(line, greatest=True)]
+def _extreme(find: Function, line: Line, *, greatest: bool) -> Any:
+    return with_unsure_zero(line[find(line, greatest=greatest)], line)
 
 
 def _total(line: Line) -> Any:
-    return reduce(operator.add, line)
+    return with_unsure_zero(reduce(operator.add, line), line)
 
 
 def _median(line: Line) -> Any:
-    ordered = _sorted(line)
-    return (ordered[(len(line) - 1) // 2] + ordered[len(line) // 2]) / 2
+    if any(map(is_nan, line)):
+        return math.nan
+    ordered = sorted(line)
+    return with_unsure_zero((ordered[(len(line) - 1) // 2] + ordered[len(line) // 2]) / 2, line)
 
 
-def _stable_order(line: Line) -> list[int]:
-    return sorted(range(len(line)), key=lambda k: (is_nan(line[k]), 0 if is_nan(line[k]) else line[k]))
+def _spread(line: Line) -> Any:
+    is_finite = all(cell._finite if is_opaque(cell) else is_symbolic(cell) or math.isfinite(cell) for cell in line)
+    return opaque_here(refusals.SPREAD, finite=is_finite, kind=FLOAT64)
 
 
-def _sorted(line: Line) -> Line:
-    return [line[k] for k in _stable_order(line)]
-
-
+_least, _greatest = partial(_extreme, _best, greatest=False), partial(_extreme, _best, greatest=True)
 _ORDER_ONLY: dict[Any, Callable[[Line], Any]] = {
     np.argmin: partial(_best, greatest=False),
     np.argmax: partial(_best, greatest=True),
@@ -80,128 +93,83 @@ _TO_ONE: dict[Any, Callable[[Line], Any]] = _ORDER_ONLY | {
     np.nansum: lambda line: _total([cell for cell in line if not is_nan(cell)]),
     np.prod: partial(reduce, operator.mul),
     np.mean: lambda line: _total(line) / len(line),
-    np.median: lambda line: math.nan if any(map(is_nan, line)) else _median(line),
+    np.median: _median,
     np.min: _least,
     np.amin: _least,
     np.max: _greatest,
     np.amax: _greatest,
-    np.nanmin: lambda line: line[_best_number(line, greatest=False)],
-    np.nanmax: lambda line: line[_best_number(line, greatest=True)],
-    np.std: lambda line: opaque_here(refusals.SPREAD),
-    np.var: lambda line: opaque_here(refusals.SPREAD),
+    np.nanmin: partial(_extreme, _best_number, greatest=False),
+    np.nanmax: partial(_extreme, _best_number, greatest=True),
+    np.std: _spread,
+    np.var: _spread,
     np.ptp: lambda line: _greatest(line) - _least(line),
 }
 
 
-def _lines(array: CostArray, axis: Any) -> list[Line]:
-    axes = tuple(range(array.ndim)) if axis is None else axis if type(axis) is tuple else (axis,)
-    moved = np.moveaxis(array.cells, axes, range(-len(axes), 0))
-    return moved.reshape(-1, math.prod(array.shape[k] for k in axes)).tolist()  # type: ignore[no-any-return]
+def lines(array: CostArray, axis: Any) -> list[Line]:
+    cells = array.cells
+    if axis is None or not cells.ndim:
+        return [cells.ravel().tolist()]
+    axes = axis if type(axis) is tuple else (axis,)
+    moved = np.moveaxis(cells, axes, range(-len(axes), 0))
+    count = math.prod(moved.shape[: cells.ndim - len(axes)])
+    return moved.reshape(count, math.prod(cells.shape[k] for k in axes)).tolist()  # type: ignore[no-any-return]
 
 
-def _refuse_options(function: Function, rest: tuple[Any, ...], options: dict[str, Any]) -> None:
-    if rest or options:
-        give_up(refusals.numpy_function(f"{function.__name__} with these options"))
-
-
-def _reduced(function: Function, a: Any, axis: Any = None, *rest: Any, keepdims: bool = False, **options: Any) -> Any:
-    initial = [options.pop("initial")] if "initial" in options and function in (np.min, np.max, np.sum) else []
-    _refuse_options(function, rest, options)
+def _reduced(
+    function: Function, a: Ordered, axis: int | None = None, *, keepdims: bool = False, **start: Number
+) -> Any:
+    if start and (start.keys() != {"initial"} or function not in (np.min, np.max, np.sum)):
+        return DECLINED
     array = lifted(a, as_given=function in _ORDER_ONLY)
-    model = function(shadow(array), axis=axis, keepdims=keepdims)
-    lines = ([*(lifted(value, array.dtype).cells.item() for value in initial), *line] for line in _lines(array, axis))
-    cells = [_TO_ONE[function](line) if holds_costs(line) else function(np.array(line, array.dtype)) for line in lines]
+    if array.dtype.kind == "O" and function in (np.std, np.var):
+        return DECLINED
+    if start and array.dtype.kind not in "if":
+        return DECLINED
+    model = function(shadow(array), axis=axis, keepdims=keepdims, **{key: shadow(start[key]) for key in start})
+    initial = [lifted(value, array.dtype).cells.item() for value in start.values()]
+    found = ([*initial, *line] for line in lines(array, axis))
+    cells = [_TO_ONE[function](line) if holds_costs(line) else function(np.array(line, array.dtype)) for line in found]
     return finished(cells, model)
 
 
-def _line_by_line(rule: Callable[[Line], Line], array: CostArray, axis: int | None, model: Any) -> Any:
-    cells = (cell for line in _lines(array, axis) for cell in rule(line))
+def line_by_line(rule: Callable[[Line], Line], array: CostArray, axis: int | None, model: Any) -> Any:
+    """The cells of the result, in its shape."""
+    cells = (cell for line in lines(array, axis) for cell in rule(line))
     if axis is None:
-        return finished(cells, model)
-    return finished(np.moveaxis(grid(cells, np.moveaxis(model, axis, -1).shape), -1, axis).flat, model)
+        return grid(cells, model.shape)
+    return np.moveaxis(grid(cells, np.moveaxis(model, axis, -1).shape), -1, axis)
 
 
-def _cumsum(function: Function, a: Any, axis: int | None = None) -> Any:
-    return _line_by_line(lambda line: list(accumulate(line)), lifted(a), axis, function(shadow(a), axis))
+def _cumsum(function: Function, a: Numeric, axis: int | None = None) -> Any:
+    model = function(shadow(a), axis)
+    return finished(line_by_line(lambda line: list(accumulate(line)), lifted(a), axis, model).flat, model)
 
 
-def _diff(function: Function, a: Any, *, axis: int = -1) -> Any:
-    return _line_by_line(
-        lambda line: list(map(operator.sub, line[1:], line)), lifted(a), axis, function(shadow(a), axis=axis)
-    )
+def _diff(function: Function, a: Numeric, *, axis: int = -1) -> Any:
+    model = function(shadow(a), axis=axis)
+    return finished(line_by_line(lambda line: [*map(operator.sub, line[1:], line)], lifted(a), axis, model).flat, model)
 
 
-def _sort(function: Function, a: Any, axis: int | None = -1, kind: str | None = None, **options: Any) -> Any:
-    model = function(shadow(a), axis, kind, **options)
-    if function is np.sort:
-        return _line_by_line(_sorted, lifted(a), axis, model)
-    array = lifted(a, as_given=True)
-    is_stable = kind in ("stable", "mergesort") or options.get("stable")
-    return _line_by_line(_stable_order if is_stable else partial(_real_order, array.dtype, kind), array, axis, model)
-
-
-def _real_order(dtype: Any, kind: str | None, line: Line) -> list[int]:
-    """The default sort is not stable. It goes by comparisons alone, so ranks with the same ties sort alike."""
-    if not holds_costs(line):
-        return list(np.argsort(np.array(line, dtype), kind=kind))  # type: ignore[arg-type]
-    if any(map(is_nan, line)):
-        give_up(refusals.numpy_function("argsort with nan"))
-    now.path.note(Note.SORT_TIES)
-    order, ties = tuple(_stable_order(line)), ()
-    while len(order) - len(ties) > _FEW_TIES or len(results := _orders(order, ties, dtype, kind)) > 1:
-        low, high = order[len(ties) : len(ties) + 2]
-        ties += (low < high and bool(line[low] == line[high]),)  # type: ignore[assignment]
-    [result] = results
-    if result != order and dtype == np.int64:  # Fractions would be sorted by another routine
-        now.path.note(Note.INTEGERS)
-    return list(result)
-
-
-@cache
-def _orders(order: tuple[int, ...], ties: tuple[bool, ...], dtype: Any, kind: Any) -> set[tuple[int, ...]]:
-    """What the real sort can return, given the stable order and which of its first neighbours are equal."""
-    open_ties = (
-        (False, True) if low < high else (False,) for low, high in zip(order[len(ties) :], order[len(ties) + 1 :])
-    )
-    found = set()
-    for rest in product(*open_ties):
-        ranks = np.empty(len(order), dtype)
-        ranks[list(order)] = list(accumulate((not tie for tie in (*ties, *rest)), initial=0))
-        found.add(tuple(np.argsort(ranks, kind=kind).tolist()))
-    return found
-
-
-def _lexsort(function: Function, keys: Any) -> Any:
-    array, model = lifted(keys, as_given=True), function(shadow(keys))
-    if array.ndim != 2 or any(map(is_nan, array.cells.flat)):
-        give_up(refusals.numpy_function("lexsort with these keys"))
-    columns = [column[::-1] for column in _lines(array, 0)]
-    return finished(sorted(range(len(columns)), key=columns.__getitem__), model)
-
-
-def _unique(function: Function, a: Any) -> Any:
-    array = lifted(a)
-    if any(map(is_nan, array.cells.flat)):
-        give_up(refusals.numpy_function("unique with nan"))
-    line = _sorted(list(array.cells.flat))
-    kept = [cell for k, cell in enumerate(line) if not k or cell != line[k - 1]]
-    return finished(kept, np.empty(len(kept), array.dtype))
-
-
-def _product(function: Function, a: Any, b: Any) -> Any:
+def _product(function: Function, a: Numeric, b: Numeric, /) -> Any:
     left, right, model = lifted(a), lifted(b), function(shadow(a), shadow(b))
     if not (1 <= left.ndim <= 2 and 1 <= right.ndim <= 2):
         give_up(refusals.numpy_function(f"{function.__name__} in these dimensions"))
-    pairs = product(_lines(left, -1), _lines(right, 0))
+    if "O" in (left.dtype.kind, right.dtype.kind):
+        left, right = lifted(left, object), lifted(right, object)
+    pairs = product(lines(left, -1), lines(right, 0))
     return finished((_total(list(map(operator.mul, row, column))) for row, column in pairs), model)
 
 
-def _on_truth(function: Function, a: Any) -> Any:
+def _on_truth(function: Function, a: Numeric) -> Any:
     return function(followed(np.not_equal, a, 0))
+
+
+def _trace(function: Function, a: Numeric) -> Any:
+    function(shadow(a))
+    return followed(np.sum, followed(np.diagonal, a), -1)
 
 
 ON_COSTS.update(dict.fromkeys(_TO_ONE, _reduced))
 ON_COSTS.update(dict.fromkeys((np.nonzero, np.flatnonzero, np.argwhere), _on_truth))
-ON_COSTS.update({np.cumsum: _cumsum, np.diff: _diff, np.sort: _sort, np.argsort: _sort, np.lexsort: _lexsort})
-ON_COSTS.update({np.unique: _unique, np.dot: _product, np.matmul: _product})
-ON_COSTS[np.trace] = lambda function, a: followed(np.sum, followed(np.diagonal, a))
+ON_COSTS.update({np.cumsum: _cumsum, np.diff: _diff, np.dot: _product, np.matmul: _product, np.trace: _trace})

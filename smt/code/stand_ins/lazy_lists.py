@@ -1,0 +1,225 @@
+"""Lists whose sort is decided only as far as it is read. Whatever else is done with one first decides it all."""
+
+import copy
+import operator
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from types import CodeType
+from typing import Any
+
+from choreproof.smt.code.stand_ins.registry import DISGUISES, Function, StandIn
+from choreproof.smt.code.values import refusals
+from choreproof.smt.code.values.extremes import contest_of
+from choreproof.smt.code.values.kinds import is_unknown, kind_of_type
+from choreproof.smt.code.values.paths import give_up
+from choreproof.smt.code.values.rankings import FEWEST_RANKED, Pending, Ranking, decided
+
+_SORTS = {"sort", "sorted", "argsort", "nsmallest", "nlargest"}
+_MOVING = {"append", "extend", "insert", "clear", "reverse", "__len__", "__setitem__", "__delitem__", "__imul__"}
+_OF_EVERY_OBJECT = {"__new__", "__init__", "__getattribute__", "__class_getitem__"}
+_set_class = vars(object)["__class__"].__set__
+
+
+class SortableList(list[Any]):
+    """An ordinary list, except that `sort` can turn it into a `HalfSorted`, which a true `list` does not allow."""
+
+    __slots__ = ()
+    __class__ = property(lambda self: list)
+
+    def sort(self, *, key: Any = None, reverse: Any = False) -> None:
+        keys = [*self] if key is None else []
+        if key is not None:  # as in any sort, the key must find the list empty and leave it so
+            list.sort(self, key=lambda value: keys.append(key(value)) or 0)  # type: ignore[func-returns-value]
+        if order := ranked(self, keys, reverse):
+            self[:] = [*list.__iter__(order)]
+            _set_class(self, HalfSorted)
+        else:
+            list.sort(self, key=replaying(keys), reverse=reverse)
+
+    def copy(self) -> "SortableList":
+        return type(self)(list.__iter__(self))
+
+    __copy__ = _lazy_list = copy
+
+    def __iadd__(self, other: Any) -> Any:  # type: ignore[misc]
+        # A true list lets the right operand go first, so that adding an array makes an array.
+        is_asked = not isinstance(other, list) and hasattr(type(other), "__radd__")
+        if is_asked and (result := other.__radd__(self)) is not NotImplemented:
+            return result
+        self.extend(other)
+        return self
+
+    def __reduce_ex__(self, protocol: Any) -> Any:
+        return list, (), None, iter(self)
+
+
+class HalfSorted(SortableList):
+    """Some entries are `Pending`. Methods that only move entries about are those of `list`."""
+
+    __slots__ = ()
+
+    def __getitem__(self, index: Any) -> Any:
+        found = list.__getitem__(self, index)
+        return HalfSorted(found) if type(index) is slice else decided(found)
+
+    def __iter__(self) -> Iterator[Any]:
+        return _Reader(list.__iter__(self))
+
+    def __reversed__(self) -> Iterator[Any]:
+        return _Reader(list.__reversed__(self))
+
+    def __contains__(self, value: Any) -> bool:
+        if self._open_part() and _is_a_name(value) and all(map(_is_a_name, values := self._in_any_order())):
+            return value in values
+        return value in iter(self)
+
+    def __deepcopy__(self, memo: dict[int, Any]) -> Any:
+        if self._open_part() and all(map(_is_atomic, self._in_any_order())):
+            return self.copy()
+        self._decide()
+        return copy.deepcopy(self, memo)
+
+    def pop(self, index: Any = -1, /) -> Any:
+        return decided(list.pop(self, index))
+
+    def index(self, value: Any, /, *bounds: Any) -> int:
+        if not bounds and value in self:
+            return operator.indexOf(self, value)
+        self._decide()
+        return self.index(value, *bounds)
+
+    def remove(self, value: Any, /) -> None:
+        if (part := self._open_part()) and _is_a_name(value) and all(map(_is_a_name, values := self._in_any_order())):
+            start, ranking = part
+            if values.count(value) == 1 and value in ranking.undecided:
+                kept = [k for k, other in enumerate(ranking.undecided) if other != value]
+                rest = ranking.among(kept, [ranking.undecided[k] for k in kept])
+                self[start : start + len(kept) + 1] = rest.entries()
+                return
+        if value not in self:
+            list.remove([], value)
+        del self[self.index(value)]
+
+    def _open_part(self) -> tuple[int, Ranking] | None:
+        """Where the undecided entries start, if they are all the open places of one ranking, side by side."""
+        found = [
+            (k, entry)
+            for k, entry in enumerate(list.__iter__(self))
+            if type(entry) is Pending and entry._ranking.first <= entry._place < entry._ranking.last
+        ]
+        if not found:
+            return None
+        start, ranking = found[0][0], found[0][1]._ranking
+        expected = [(start + k, ranking, ranking.first + k) for k in range(len(ranking.undecided))]
+        return (start, ranking) if [(k, entry._ranking, entry._place) for k, entry in found] == expected else None
+
+    def _in_any_order(self) -> list[Any]:
+        """Its values, with no more decided than it takes to know which they are."""
+        entries = [*list.__iter__(self)]
+        if part := self._open_part():
+            start, ranking = part
+            entries[start : start + len(ranking.undecided)] = ranking.undecided
+        return [*map(decided, entries)]
+
+    def _decide(self) -> None:
+        self[:] = [*self]
+        _set_class(self, SortableList)
+
+
+class _Reader:
+    __slots__ = ("_entries",)
+
+    def __init__(self, entries: Iterator[Any]) -> None:
+        self._entries = entries
+
+    def __iter__(self) -> "_Reader":
+        return self
+
+    def __next__(self) -> Any:
+        entry = next(self._entries)
+        return entry._ranking.at(entry._place) if type(entry) is Pending else entry
+
+    def __length_hint__(self) -> int:
+        return operator.length_hint(self._entries)
+
+    def __copy__(self) -> "_Reader":
+        return _Reader(copy.copy(self._entries))
+
+    def __reduce_ex__(self, protocol: Any) -> Any:
+        give_up(refusals.HALF_SORTED)
+
+
+def _after_deciding(name: str) -> Function:
+    def method(*arguments: Any, **keywords: Any) -> Any:
+        for argument in arguments:
+            if type(argument) is HalfSorted:
+                argument._decide()
+        if name == "__radd__":  # `list + self` would read its memory next
+            return NotImplemented
+        if name in vars(operator) and name.startswith("__"):
+            return getattr(operator, name)(*arguments)
+        return getattr(SortableList, name)(*arguments, **keywords)
+
+    return method
+
+
+for _name in {*vars(list), "__radd__"} - {*vars(HalfSorted), "copy", "__iadd__"} - _MOVING - _OF_EVERY_OBJECT:
+    if callable(getattr(list, _name, print)):
+        setattr(HalfSorted, _name, _after_deciding(_name))
+for _ours in (SortableList, HalfSorted):
+    DISGUISES[_ours] = list
+    _ours.__name__ = "list"  # for the messages of errors
+
+
+def ranked(values: Sequence[Any], keys: Sequence[Any], reverse: Any) -> HalfSorted | None:
+    """None if the real sort must do it."""
+    if len(keys) < FEWEST_RANKED or type(reverse) not in (bool, int):
+        return None
+    contest = contest_of(keys, greatest=bool(reverse))
+    # `x is None` is not rewritten, so it could not refuse a pending entry.
+    if contest is None or any(value is None or type(value) is bool for value in values):
+        return None
+    return HalfSorted(Ranking(values, contest, greatest=bool(reverse)).entries())
+
+
+def replaying(keys: Sequence[Any], then: Any = None) -> Callable[[Any], Any]:
+    """A key function that first gives the keys that have been computed already."""
+    known = [*keys][::-1]
+    return lambda value: known.pop() if known else value if then is None else then(value)
+
+
+def _is_a_name(value: Any) -> bool:
+    """Comparing two of these forks nothing and has no side effect."""
+    return type(value) is str or kind_of_type(type(value)) is not None
+
+
+def _is_atomic(value: Any) -> bool:
+    return all(map(_is_atomic, value)) if type(value) is tuple else _is_a_name(value) or is_unknown(value)
+
+
+def _list_maker(kind: type) -> StandIn:
+    def make(*arguments: Any, **keywords: Any) -> Any:
+        if len(arguments) == 1 and not keywords and hasattr(type(arguments[0]), "_lazy_list"):
+            return arguments[0]._lazy_list()
+        return kind(*arguments, **keywords)
+
+    maker = StandIn(make)
+    maker.real = list
+    return maker
+
+
+_LIST, SORTABLE_LIST = _list_maker(list), _list_maker(SortableList)
+
+
+def list_maker_for(code: CodeType, namespace: Mapping[str, Any] | None) -> StandIn | None:
+    """What serves for `list` in code that sorts. The built-in algorithms read all of each sort, and do without."""
+    sorts = _SORTS.intersection(_names(code))
+    if not sorts or str((namespace or {}).get("__name__")).startswith("choreproof.reference."):
+        return None
+    return SORTABLE_LIST if "sort" in sorts else _LIST
+
+
+def _names(code: CodeType) -> Iterator[str]:
+    yield from code.co_names
+    for constant in code.co_consts:
+        if type(constant) is CodeType:
+            yield from _names(constant)
