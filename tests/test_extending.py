@@ -130,6 +130,7 @@ def test_a_new_claim_with_a_factor():
         assert prove("efx-lpt", "level:9", n=2, m=2, engine=engine, jobs=1).verdict == "refuted"
     assert exists([[1, 2], [5, 7]], "level").verdict == "refuted"
     assert exists([[1, 2, 4], [9, 9, 3]], "level").allocation == ((0, 1), (2,))
+    assert exists([[1, 2], [5, 7]], best="level").ratio == Fraction(5, 2)
     options = {"costs": "identical", "n": 2, "m": 2, "min_m": 2, "jobs": 1}
     report = ratio(lambda costs: [[0], [1]], "level", assume=lambda c: c[0][0] <= c[0][1] <= 3 * c[0][0], **options)
     assert (report.verdict, report.ratio, report.attained) == ("proved", 3, True)
@@ -141,6 +142,35 @@ def test_no_search_assumes_a_fact_that_is_not_declared(claim, costs):
     report = exists(claim, costs=costs, n=2, m=4, jobs=1)
     assert (report.verdict, report.results[0].scope.reductions) == ("refuted", ())
     assert exists(report.counterexample.costs, claim).verdict == "refuted"
+
+
+@pytest.mark.parametrize("claim", ["rising", "small"])
+def test_a_proof_about_a_symmetric_algorithm_assumes_none_either(claim):
+    assert prove("efx-lpt", claim, n=2, m=4, jobs=1).verdict == "refuted"
+
+
+@pytest.mark.slow
+def test_an_irrational_best_factor_is_not_given_as_a_fraction(monkeypatch):
+    def sides(costs, allocation):
+        """The better of x and 1 + 1/x is at worst the golden ratio."""
+        a, b = costs[0]
+        return (a, b) if 0 in allocation[0] else (a + b, a)
+
+    def checker(claim, costs, allocation, deadline):
+        above, below = sides(costs, allocation) if len(costs[0]) == 2 else (0, 0)
+        return Witness("golden", "Too high.") if above > claim.factor * below else None
+
+    def quotients(claim, table):
+        return [Quotient([sides(table.costs, table.allocation)])]
+
+    def violations(claim, table):
+        return beyond_factor(quotients(claim, table), claim.factor, False)
+
+    measure = Ratio(lambda claim, costs, allocation: quotient(*sides(costs, allocation)), quotients)
+    monkeypatch.setitem(DEFINITIONS, "golden", Definition("golden", "", checker, violations, "optional", ratio=measure))
+    report = exists(best="golden", costs="identical", n=2, m=2, min_m=2, jobs=1)
+    assert report.verdict == "unknown"
+    assert report.results[0].reason.startswith("the best factor is about 1.618033989, but is no simple fraction")
 
 
 def test_a_check_keeps_the_unit_of_a_claim_that_does_not_scale():

@@ -120,6 +120,25 @@ def holds(claim, costs, x, goods=False):
     raise AssertionError(claim)
 
 
+def best_factor(kind, costs, x, goods=False):
+    """The least α with which the claim holds or, for goods, the greatest."""
+    n, own = len(costs), list(map(cost, costs, x))
+    pairs = [(i, j) for i in range(n) for j in range(n) if i != j]
+    # Each pair (a, b) asks for a ≤ α b or, of goods, a ≥ α b.
+    if kind == "cost":
+        sides = [(sum(own), min(sum(map(cost, costs, y)) for y in allocations(costs)))]
+    elif kind == "mms":
+        sides = [(own[i], share(costs[i], n, goods)) for i in range(n)]
+    elif kind == "pmms":
+        sides = [(own[i], share([costs[i][e] for e in (*x[i], *x[j])], 2, goods)) for i, j in pairs]
+    else:
+        removals = [(i, j, costs[i][e]) for i, j in pairs for e in x[j if goods else i] if costs[i][e] or kind == "efx"]
+        sides = [(own[i] - c * (not goods), cost(costs[i], x[j]) - c * goods) for i, j, c in removals]
+    if goods:
+        return min((Fraction(a) / b for a, b in sides if b), default=inf)
+    return max((Fraction(a) / b if b else inf for a, b in sides if a and b != inf), default=0)
+
+
 def restricted(rng, n, m, top=6, free=0.25):
     c = [rng.randint(1, top) for _ in range(m)]
     return [[0 if rng.random() < free else cost for cost in c] for _ in range(n)]

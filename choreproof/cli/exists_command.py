@@ -14,6 +14,7 @@ from choreproof.cli.search_options import (
     solver_options,
 )
 from choreproof.default_limits import PROOF_SIZE
+from choreproof.properties.claims import RATIOS
 
 if TYPE_CHECKING:
     from choreproof.reports.report import Report
@@ -21,7 +22,14 @@ if TYPE_CHECKING:
 
 @click.command(epilog=FILE_HELP)
 @click.argument("instance", metavar="[FILE]", required=False)
-@options(claim_option, size_options(*PROOF_SIZE))
+@claim_option
+@click.option(
+    "--best",
+    metavar="NAME",
+    help=f"Find the best factor of one of {', '.join(RATIOS)}, among the allocations that meet the claims, if any are "
+    "given. For a class, it is that of the worst instance.",
+)
+@size_options(*PROOF_SIZE)
 @click.option("--agent-types", type=int, metavar="K", help="Only instances with at most K different rows.")
 @click.option("--item-types", type=int, metavar="K", help="Only instances with at most K different columns.")
 @click.option(

@@ -92,6 +92,8 @@ def ratio_sentence(report: Contents) -> str | None:
     """The worst ratio is the largest for chores, and the smallest for goods."""
     if not isinstance(report, RatioContents) or report.ratio is None:
         return None
+    if report.results[0].engine == "exists":
+        return _best_factor_sentence(report, report.ratio)
     goods, ratio = report.results[0].scope.goods, number(report.ratio)
     if report.instance is None:
         return "Every factor holds, since nothing in this scope depends on it."
@@ -109,6 +111,30 @@ def ratio_sentence(report: Contents) -> str | None:
     if report.attained:
         return f"The worst ratio is exactly {ratio}, attained by the instance below."
     return f"The worst ratio is {ratio}, approached but never attained. The instance below comes close."
+
+
+def _best_factor_sentence(report: RatioContents, factor: Number) -> str:
+    """Of `exists --best`, where the factor is that of an instance's best allocation."""
+    scope, shown = report.results[0].scope, number(factor)
+    every_factor, no_factor = (INF, 0) if scope.goods else (0, INF)
+    if scope.one_instance:
+        if report.verdict != Verdict.PROVED:
+            return f"The best factor found is {shown}, for the allocation below. A better one may exist."
+        if factor == no_factor:
+            return f"No {'positive ' * scope.goods}factor can be reached."
+        how = "meets every factor" if factor == every_factor else "attains it"
+        return f"The best factor is exactly {shown}: the allocation below {how}."
+    if report.instance is None:
+        return "Every factor can be reached, on every instance in this scope."
+    how = "attains it" if report.attained else "comes close"
+    below = f"The instance below {how}, and is shown with its best allocation."
+    if report.verdict != Verdict.PROVED:
+        return f"No factor better than {shown} can always be reached. {below} A worse instance may exist."
+    if factor == no_factor:
+        how = "allows none" if report.attained else "is one of a family whose best factors get ever worse"
+        return f"No {'positive ' * scope.goods}factor can always be reached: the instance below {how}."
+    how = f"exactly {shown}" if report.attained else f"{shown}, which instances approach but never attain"
+    return f"The best factor that can always be reached is {how}. {below}"
 
 
 def _exact_size(n: int, m: int) -> str:

@@ -127,7 +127,7 @@ class AllocationReport(AllocationContents, InstanceReport):
 
 @dataclass(frozen=True, repr=False)
 class RatioReport(RatioContents, Report):
-    """A `Report` with the worst case, as `ratio` gives.
+    """A `Report` with the worst case, as `ratio` gives, and `exists` with `best`.
 
     Attributes:
         ratio: The exact worst ratio, which is infinite if it has no bound. Unless the verdict is `proved`, it is
@@ -135,7 +135,6 @@ class RatioReport(RatioContents, Report):
         attained: Whether an instance reaches the ratio. If not, instances only come ever closer to it.
         instance: An `Instance` that reaches it, or comes close.
         allocation: What the target returns on that instance. From `exists`, its best allocation.
-        sentence: From `exists`, the ratio in words.
 
     Example:
         >>> from choreproof import ratio

@@ -60,7 +60,6 @@ class RatioContents(Contents):
     attained: bool
     instance: Instance | None
     allocation: Allocation | None
-    sentence: str | None = field(default=None, kw_only=True, compare=False)  # in place of that about an algorithm
 
     def to_json(self) -> dict[str, Any]:
         instance = self.instance and self.instance.to_json()

@@ -31,10 +31,7 @@ _WORK_OF_A_SOLVER_STEP = 40  # in the units of `Backtracking`
 
 def exists_for_instance(claims: Sequence[Claim], instance: Instance, run: Run) -> tuple[Result, Allocation | None]:
     wanted = Conjunction(tuple(claims))
-    for e, column in enumerate(zip(*instance.costs)):
-        if min(column) == INF:
-            raise InputError(f"nobody can take {instance.item_name(e)}: it is infinite to every agent")
-    scope = Scope(narrowest_class(instance.costs), instance.n, instance.m, one_instance=True, goods=wanted.goods)
+    scope = scope_of(instance, wanted.goods)
     costs = in_whole_numbers(instance.costs) if wanted.is_symmetric else instance.costs
     try:
         allocation = run_alone(partial(fair_allocation, wanted, costs, Solver.of(run)), run)
@@ -43,6 +40,14 @@ def exists_for_instance(claims: Sequence[Claim], instance: Instance, run: Run) -
     if allocation is None:
         return Result(str(wanted), Verdict.REFUTED, ENGINE, scope, wanted.counterexample(instance)), None
     return Result(str(wanted), Verdict.PROVED, ENGINE, scope), allocation
+
+
+def scope_of(instance: Instance, goods: bool) -> Scope:
+    """Raises InputError if the instance has no allocation at all."""
+    for e, column in enumerate(zip(*instance.costs)):
+        if min(column) == INF:
+            raise InputError(f"nobody can take {instance.item_name(e)}: it is infinite to every agent")
+    return Scope(narrowest_class(instance.costs), instance.n, instance.m, one_instance=True, goods=goods)
 
 
 def fair_allocation(wanted: Conjunction, costs: Matrix, solver: Solver) -> Allocation | None:

@@ -63,6 +63,11 @@ class Question:
         is_alone = self.is_symmetric and len(self.wanted.kinds) == 1 and not self.wanted.goods
         return self.wanted.claims[0].definition if is_alone else None
 
+    def covers(self, costs: Matrix) -> bool:
+        """Whatever its size. With a precondition this runs the user's code, so call it in a worker."""
+        in_class = self.costs.contains(costs) and self.types.admit(costs)
+        return in_class and (self.assume is None or self.assume.failure(costs) is None)
+
     def without_lowering(self, costs: Matrix) -> Matrix:
         """Where no cost may be 0, a lowered one becomes 1. The others grow so much that this changes no failure."""
         if not self.costs.no_zeros or all(map(all, costs)):

@@ -101,8 +101,7 @@ def parts_in_scope(question: Question, case: Case, code: UserCode) -> Iterator[M
 def _confirmed(question: Question, costs: Matrix) -> Matrix:
     """By the checkers alone, on the numbers that will be shown."""
     wanted, assume = question.wanted, question.assume
-    in_scope = question.costs.contains(costs) and question.types.admit(costs)
-    if in_scope and (assume is None or assume.failure(costs) is None):
+    if question.covers(costs):
         accepts = wanted.judge(costs)
         if not any(map(accepts, allocations(costs, equal_groups(zip(*costs), wanted.is_symmetric)))):
             return costs
