@@ -22,6 +22,7 @@ if TYPE_CHECKING:
     from choreproof.reports.report import AllocationReport, InstanceReport, RatioReport, Report
     from choreproof.searches.exists import exists
     from choreproof.searches.fuzz import fuzz
+    from choreproof.searches.implies import implies
     from choreproof.searches.prove import prove
     from choreproof.searches.ratio import ratio
     from choreproof.searches.replay import replay
@@ -43,6 +44,7 @@ __all__ = [
     "check",
     "exists",
     "fuzz",
+    "implies",
     "prove",
     "ratio",
     "replay",
@@ -58,6 +60,7 @@ _HOMES = {
     "reports.report": ("AllocationReport", "InstanceReport", "RatioReport", "Report"),
     "searches.exists": ("exists",),
     "searches.fuzz": ("fuzz",),
+    "searches.implies": ("implies",),
     "searches.prove": ("prove",),
     "searches.ratio": ("ratio",),
     "searches.replay": ("replay",),

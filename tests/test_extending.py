@@ -7,7 +7,7 @@ from itertools import combinations, permutations
 
 import pytest
 
-from choreproof import InputError, Witness, allocate, check, exists, fuzz, prove, ratio, replay
+from choreproof import InputError, Witness, allocate, check, exists, fuzz, implies, prove, ratio, replay
 from choreproof.cli import main
 from choreproof.properties.checkers import bundle_cost
 from choreproof.properties.definitions import DEFINITIONS
@@ -102,6 +102,7 @@ def test_a_new_claim_that_holds(monkeypatch, facts):
         exists("ef2", costs="additive", n=2, m=4, jobs=1),
         exists(["ef2", "po"], costs="binary", n=2, m=3, jobs=1),
         exists(costs, "ef2"),
+        implies("ef1", "ef2", costs="additive", n=2, m=3, jobs=1),
         check(costs, [[0, 1, 2], [3, 4]], "ef2"),
         allocate(costs, "ef2", balance=True),
         replay("efx-lpt", "ef2", costs),
@@ -115,6 +116,7 @@ def test_a_new_claim_that_fails():
     for report in (
         prove(all_to_the_first, "ef2", n=2, m=3, jobs=1),
         fuzz(all_to_the_first, "ef2", jobs=1),
+        implies("po", "ef2", costs="identical", n=2, m=3, jobs=1),
         check(costs, [[0, 1, 2], []], "ef2"),
         allocate(costs, "ef2", algorithm=all_to_the_first),
         replay(all_to_the_first, "ef2", costs),

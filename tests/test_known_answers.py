@@ -51,4 +51,6 @@ def test_a_known_answer(arguments, verdict, monkeypatch, capsys):
             costs, allocation = (result["counterexample"][key] for key in ("costs", "allocation"))
             assert n is None or (len(costs), len(costs[0])) == (int(n), int(m))
             for x in [allocation] if allocation else twins.allocations(costs):
-                assert not all(meets(part, costs, x, goods) for part in result["claim"].split(" + "))
+                *given, failed = result["claim"].split(" implies ")
+                assert all(meets(part, costs, x, goods) for part in given)
+                assert not all(meets(part, costs, x, goods) for part in failed.split(" + "))

@@ -10,6 +10,7 @@ import click
 
 from choreproof.cli.audit_command import audit
 from choreproof.cli.exists_command import exists
+from choreproof.cli.implies_command import implies
 from choreproof.cli.instance_commands import allocate, check
 from choreproof.cli.options import discard
 from choreproof.cli.target_commands import fuzz, prove, ratio
@@ -22,7 +23,7 @@ _BAD_INPUT, _UNKNOWN = 2, 3
 
 
 @click.group(
-    commands=[audit, prove, fuzz, exists, verify, ratio, allocate, check],
+    commands=[audit, prove, fuzz, exists, implies, verify, ratio, allocate, check],
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
     epilog="Exit status: 0 proved or tested, 1 refuted, 2 bad usage or input, 3 unknown.",
 )

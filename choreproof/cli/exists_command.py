@@ -19,6 +19,11 @@ from choreproof.properties.claims import RATIOS
 if TYPE_CHECKING:
     from choreproof.reports.report import Report
 
+type_options = options(
+    click.option("--agent-types", type=int, metavar="K", help="Only instances with at most K different rows."),
+    click.option("--item-types", type=int, metavar="K", help="Only instances with at most K different columns."),
+)
+
 
 @click.command(epilog=FILE_HELP)
 @click.argument("instance", metavar="[FILE]", required=False)
@@ -30,8 +35,7 @@ if TYPE_CHECKING:
     "given. For a class, it is that of the worst instance.",
 )
 @size_options(*PROOF_SIZE)
-@click.option("--agent-types", type=int, metavar="K", help="Only instances with at most K different rows.")
-@click.option("--item-types", type=int, metavar="K", help="Only instances with at most K different columns.")
+@type_options
 @click.option(
     "--no-reductions",
     "reductions",

@@ -21,7 +21,7 @@ class Shape(NamedTuple):
 
 def bundle_shapes(n: int, m: int) -> Iterator[tuple[int, ...]]:
     for costly in range(m, -1, -1):
-        yield from _falling_sums(costly, n, costly)
+        yield from falling_sums(costly, n, costly)
 
 
 def shapes(bundle_sizes: tuple[int, ...], m: int) -> Iterator[Shape]:
@@ -36,9 +36,10 @@ def _sums(total: int, parts: int) -> Iterator[tuple[int, ...]]:
         yield from ((first, *rest) for rest in _sums(total - first, parts - 1))
 
 
-def _falling_sums(total: int, parts: int, most: int) -> Iterator[tuple[int, ...]]:
+def falling_sums(total: int, parts: int, most: int) -> Iterator[tuple[int, ...]]:
+    """Each way to write the total as a falling sum of so many parts, each from 0 to `most`."""
     if not total:
         yield (0,) * parts
         return
     for first in range(-(-total // parts), min(total, most) + 1):
-        yield from ((first, *rest) for rest in _falling_sums(total - first, parts - 1, first))
+        yield from ((first, *rest) for rest in falling_sums(total - first, parts - 1, first))

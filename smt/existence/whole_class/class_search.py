@@ -9,7 +9,6 @@ from choreproof.core.errors import InputError, Undecided
 from choreproof.core.instance import Instance
 from choreproof.core.results import Result, Verdict
 from choreproof.core.scheduler.cases import run_alone
-from choreproof.core.scheduler.fingerprints import fingerprint
 from choreproof.core.scheduler.run import Run
 from choreproof.core.scheduler.sweep import Caveat, Size, Sweep
 from choreproof.properties.claims import Claim
@@ -17,7 +16,7 @@ from choreproof.properties.domain import Domain
 from choreproof.smt.existence.agent_and_item_types import Types
 from choreproof.smt.existence.conjunctions import ENGINE, Conjunction
 from choreproof.smt.existence.whole_class.cases.split import Case, case_count, cases_of
-from choreproof.smt.existence.whole_class.own_conditions import UserCode
+from choreproof.smt.existence.whole_class.own_conditions import UserCode, fingerprints, with_limits
 from choreproof.smt.existence.whole_class.question import Question
 from choreproof.smt.existence.whole_class.solvers.one_case import (
     Failure,
@@ -28,8 +27,6 @@ from choreproof.smt.existence.whole_class.solvers.one_case import (
 from choreproof.smt.solver import Solver
 
 Step = Case | Literal["control", "no case"]
-
-_REAL = "the floats in your claim or precondition are exact real numbers"
 
 
 def exists_for_class(
@@ -53,14 +50,13 @@ def answer(question: Question, domain: Domain, run: Run, *, shrinks: bool = True
         elif smaller.verdict == Verdict.UNKNOWN and not failure:
             result = replace(smaller, scope=domain.scope(finished=()))
     used = () if failure else tuple(question.reductions(domain.least_n, domain.m))
-    scope = replace(result.scope, agent_types=question.types.agents, item_types=question.types.items, reductions=used)
-    return replace(result, scope=replace(scope, arithmetic="real" if _REAL in scope.assumptions else None)), failure
+    return with_limits(replace(result, scope=replace(result.scope, reductions=used)), question.types), failure
 
 
 def _search(question: Question, domain: Domain, run: Run, *, shrinks: bool) -> tuple[Result, Failure | None]:
     name, sweep = str(question.wanted), None
     try:
-        code = run_alone(partial(_fingerprints, question), run) if run.resume and not question.is_symmetric else ""
+        code = run_alone(partial(fingerprints, question), run) if run.resume and not question.is_symmetric else ""
         search = ExistenceSearch(question, next(iter(domain)), Solver.of(run), code)
         may_be_empty = question.assume or (question.costs.name == "graph" and question.types != Types())
         if may_be_empty and not Sweep(_AnyMember(search), domain, replace(run, resume=None)).next_finding(None):
@@ -80,11 +76,6 @@ def _search(question: Question, domain: Domain, run: Run, *, shrinks: bool) -> t
         warning = f"the counterexample was not made smaller: {doubt}"
     result = domain.refutation(name, ENGINE, question.wanted.counterexample(Instance.of(failure.costs)))
     return replace(result, warning=warning), failure
-
-
-def _fingerprints(question: Question) -> str:
-    predicates = [question.assume, *(claim.predicate for claim in question.wanted.claims)]
-    return repr([predicate and fingerprint(predicate) for predicate in predicates])
 
 
 @dataclass(frozen=True)
@@ -114,7 +105,7 @@ class ExistenceSearch:
         if case == "control":
             self._control()
         if isinstance(case, str) or (failure := failing_instance(self.question, case, self.solver, code)) is None:
-            return Caveat(_REAL) if code.uses_floats else None
+            return code.caveat()
         return failure
 
     def _control(self) -> None:

@@ -2,8 +2,10 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
+from math import gcd
 from typing import NamedTuple
 
+from choreproof.core.errors import Undecided
 from choreproof.core.numbers import Matrix, in_whole_numbers
 from choreproof.core.user_code import Predicate
 from choreproof.properties.classes import CostClass
@@ -67,6 +69,20 @@ class Question:
         """Whatever its size. With a precondition this runs the user's code, so call it in a worker."""
         in_class = self.costs.contains(costs) and self.types.admit(costs)
         return in_class and (self.assume is None or self.assume.failure(costs) is None)
+
+    def as_shown(self, costs: Matrix) -> Matrix:
+        """In coprime whole numbers, where the scale does not matter."""
+        if not self.is_symmetric:
+            return costs
+        whole = in_whole_numbers(costs)
+        unit = gcd(*(cost for row in whole for cost in row if isinstance(cost, int))) or 1
+        return [[cost // unit if isinstance(cost, int) else cost for cost in row] for row in whole]
+
+    def disagreement(self, costs: Matrix) -> Undecided:
+        """What to raise when the checkers reject the solver's counterexample."""
+        if self.assume or any(claim.predicate for claim in self.wanted.claims):
+            return Undecided(f"your function treats {costs} differently as integers and as fractions; does it round?")
+        return Undecided(f"an error in choreproof: an exhaustive check rejects the counterexample {costs}")
 
     def without_lowering(self, costs: Matrix) -> Matrix:
         """Where no cost may be 0, a lowered one becomes 1. The others grow so much that this changes no failure."""

@@ -2,11 +2,10 @@
 
 from collections.abc import Iterator
 from itertools import islice
-from math import gcd
 from typing import NamedTuple
 
 from choreproof.core.errors import Undecided
-from choreproof.core.numbers import Allocation, Matrix, in_whole_numbers
+from choreproof.core.numbers import Allocation, Matrix
 from choreproof.smt.existence.agent_and_item_types import allocations, equal_groups
 from choreproof.smt.existence.whole_class.cases.orders import OrderCase
 from choreproof.smt.existence.whole_class.cases.split import Case, file_name
@@ -36,12 +35,12 @@ def failing_instance(question: Question, case: Case, solver: Solver, code: UserC
     for part, members in enumerate(parts_in_scope(question, case, code)):
         search = LazySearch(question.wanted, members, name, code)
         if (costs := search.failing_instance(solver)) is not None:
-            failure = Failure(_as_shown(question, question.without_lowering(costs)), case, part, tuple(search.answers))
+            failure = Failure(question.as_shown(question.without_lowering(costs)), case, part, tuple(search.answers))
             try:
                 _confirmed(question, failure.costs)
             except Undecided:  # a user's function that rounds may still do right by small integers
                 small = _unreduced_search(question, failure).small_failing_instance() or costs
-                return failure._replace(costs=_confirmed(question, _as_shown(question, small)))
+                return failure._replace(costs=_confirmed(question, question.as_shown(small)))
             return failure
     return None
 
@@ -54,8 +53,8 @@ def smaller_instance(question: Question, failure: Failure) -> Matrix:
         smaller = all_allocations.smaller_instance(question, case, costs)
     else:
         search = _unreduced_search(question, failure)
-        smaller = search.small_failing_instance(lambda other: _size(_as_shown(question, other)) <= _size(costs))
-    if smaller is None or (smaller := _as_shown(question, smaller)) == costs or _size(smaller) > _size(costs):
+        smaller = search.small_failing_instance(lambda other: _size(question.as_shown(other)) <= _size(costs))
+    if smaller is None or (smaller := question.as_shown(smaller)) == costs or _size(smaller) > _size(costs):
         return costs
     return _confirmed(question, smaller)
 
@@ -67,15 +66,6 @@ def _unreduced_search(question: Question, failure: Failure) -> LazySearch:
     search = LazySearch(question.wanted, members, file_name(question, failure.case), code)
     search.add(failure.answers)
     return search
-
-
-def _as_shown(question: Question, costs: Matrix) -> Matrix:
-    """In coprime whole numbers, where the scale does not matter."""
-    if not question.is_symmetric:
-        return costs
-    whole = in_whole_numbers(costs)
-    unit = gcd(*(cost for row in whole for cost in row if isinstance(cost, int))) or 1
-    return [[cost // unit if isinstance(cost, int) else cost for cost in row] for row in whole]
 
 
 def _size(costs: Matrix) -> tuple[bool, int]:
@@ -100,11 +90,9 @@ def parts_in_scope(question: Question, case: Case, code: UserCode) -> Iterator[M
 
 def _confirmed(question: Question, costs: Matrix) -> Matrix:
     """By the checkers alone, on the numbers that will be shown."""
-    wanted, assume = question.wanted, question.assume
+    wanted = question.wanted
     if question.covers(costs):
         accepts = wanted.judge(costs)
         if not any(map(accepts, allocations(costs, equal_groups(zip(*costs), wanted.is_symmetric)))):
             return costs
-    if not (assume or any(claim.predicate for claim in wanted.claims)):
-        raise Undecided(f"an error in choreproof: an exhaustive check rejects the counterexample {costs}")
-    raise Undecided(f"your function treats {costs} differently as integers and as fractions; does it round?")
+    raise question.disagreement(costs)
