@@ -34,8 +34,7 @@ type_options = options(
     help=f"Find the best factor of one of {', '.join(RATIOS)}, among the allocations that meet the claims, if any are "
     "given. For a class, it is that of the worst instance.",
 )
-@size_options(*PROOF_SIZE)
-@type_options
+@options(size_options(*PROOF_SIZE), type_options)
 @click.option(
     "--no-reductions",
     "reductions",

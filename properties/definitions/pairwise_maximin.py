@@ -56,7 +56,7 @@ def _best_cut(values: tuple[Number, ...], goods: bool) -> tuple[Allocation, Numb
     for value in values[:-1]:
         sums += [before + value for before in sums]
     whole = sum(values)
-    chosen = min(range(len(sums)), key=lambda index: abs(2 * sums[index] - whole))
+    chosen = sums.index(min(sums, key=lambda half: max(half, whole - half)))
     halves = tuple(tuple(k for k in range(len(values)) if chosen >> k & 1 == side) for side in (1, 0))
     return halves, (min if goods else max)(sums[chosen], whole - sums[chosen])
 

@@ -68,7 +68,7 @@ class Polyhedron:
         low, high, halves = exceeded, None, False
         while high is None or high - low > _PRECISION * high:
             if high is None:
-                probe = 2 * int(low) or 1
+                probe: Exact = 2 * int(low) or 1
             else:  # the simplest candidate and one in the middle, in turn
                 margin = Fraction(high - low) / 3 * halves
                 probe, halves = simplest_between(low + margin, high - margin), not halves
