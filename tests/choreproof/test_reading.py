@@ -89,6 +89,7 @@ def test_files_that_leave_no_doubt(name, costs):
         ("2 2\n4 0\n4 3", ((2, 2), *TWO), "matrix's size"),
         ("P,100 400\nQ,300 300", ((100400,), (300300,)), "read as one number"),
         ("price\n1 000\n2 000", ((1000,), (2000,)), None),
+        (",1,2\n1,4,0", TWO[:1], None),
         ("2 3\n4 0 2\n4 3 2", THREE, None),
         ("A =\n\n 4 0 2\n 4 3 2", THREE, None),
         ("ID,Name,a,b\n7,Kim,4,0\n3,Lou,4,3", TWO, None),
@@ -105,7 +106,7 @@ def test_files_that_leave_no_doubt(name, costs):
             None,
         ),
     ],
-    ids=range(23),
+    ids=range(24),
 )
 def test_a_rival_reading_is_named(saved, text, costs, warning):
     assert load_instance(saved(text), notes=(notes := [])).costs == costs

@@ -1,4 +1,4 @@
-"""What is wrong with giving each item to each agent, as one whole number that a flow can minimise."""
+"""The price of giving an item to an agent: conflict, social cost and bid in one integer, for a minimum-cost flow."""
 
 from fractions import Fraction
 

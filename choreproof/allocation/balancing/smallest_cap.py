@@ -1,4 +1,4 @@
-"""Looking for the allocation with the smallest largest load that keeps the claims."""
+"""The search for an allocation that keeps the claims under the least cap on the number of items per agent."""
 
 import time
 from bisect import bisect_left
@@ -13,7 +13,7 @@ from choreproof.allocation.balancing.prices import Owners, Prices
 from choreproof.properties.claims import Claim
 
 # Work is counted and not timed, so that a run can be repeated. The deadline only cuts it short.
-_PATIENCE = 2000
+_MOST_IDLE_STEPS = 2000
 _POLISHING_STEPS = 12_000
 _MOST_ITEMS_TO_ENUMERATE = 14
 _MOST_CELLS_FOR_EVERY_START = 100_000
@@ -50,7 +50,7 @@ class Search:
         return owners
 
     def _steers_by(self, claim: Claim) -> bool:
-        """Whether the strain says just what the claim does, or nearly."""
+        """Whether the penalty measures just what the claim does, or nearly."""
         is_exact_po = claim.compares == "pareto" and not self._prices.total_loss(self._start)
         return not claim.goods and (is_exact_po or claim.compares in ("envy", "proportion", "share", "social"))
 
@@ -88,7 +88,7 @@ class Search:
         for start in self._starts(cap):
             if self._is_late():
                 return
-            if start is not None and (repaired := self._repairs.repaired(start, cap, _PATIENCE)) is not None:
+            if start is not None and (repaired := self._repairs.repaired(start, cap, _MOST_IDLE_STEPS)) is not None:
                 polished = self._repairs.polished(repaired, cap, min(40 * self._prices.m, _POLISHING_STEPS))
                 if (
                     self._offer(polished) or self._offer(repaired)
@@ -105,7 +105,7 @@ class Search:
         yield self._cheapest(cap, quota)
 
     def _descend(self) -> None:
-        """Single moves and swaps, each put to the checkers, for claims that the strain knows nothing of."""
+        """Single moves and swaps, each put to the checkers, for claims that the penalty does not measure."""
         n, m = self._prices.n, self._prices.m
         checks = min(_MOST_CHECKS_IN_DESCENT, _CELLS_FOR_DESCENT // (n * (n + m)))
         while True:
@@ -125,9 +125,9 @@ class Search:
         for i in best:
             loads[i] += 1
 
-        def changed(*gifts: tuple[int, int]) -> Owners:
+        def changed(*moves: tuple[int, int]) -> Owners:
             owners = best.copy()
-            for e, i in gifts:
+            for e, i in moves:
                 owners[e] = i
             return owners
 

@@ -78,8 +78,10 @@ class ConflictMarks:
     def marks(self, cells: Sequence[str]) -> bool:
         """Whether this row has a conflict."""
         found = False
-        for column, cell in enumerate(cells) if self._headings else ():
-            if cell and column in self._headings:
+        for column in self._headings:
+            if column >= len(cells):
+                break
+            if cell := cells[column]:
                 if (column, cell) not in self._known:
                     self._known[column, cell], doubt = self._read(column, cell)
                     if doubt:

@@ -32,8 +32,10 @@ class _Line(NamedTuple):
 def is_aligned(document: Document) -> bool:
     """As opposed to cells that every space separates."""
     lines = [_Line(0, line.rstrip()) for line in sample(document)]
-    if document.size > MAX_PRINTOUT_BYTES or len(lines) < 2 or '"' in lines[0].text:
+    if document.size > MAX_PRINTOUT_BYTES or not lines or '"' in lines[0].text:
         return False
+    if len(lines) == 1:
+        return _is_split_fully(cells := _at_wide_gaps(lines[0].text)) and " " in cells[0]
     rows = list(csv.reader((line.text for line in lines), delimiter=" ", skipinitialspace=True))
     names = [row[0] for row in rows if row and is_text(row[0])]
     is_even = len(set(map(len, rows))) == 1 and len(set(names)) == len(names) and "=" not in rows[0]

@@ -60,18 +60,24 @@ def read_latex(document: Document) -> Table:
     every_row = list(enumerate(_rows(tokens), 1))
     rows = [(k, row) for k, row in every_row if any(row.cells) and not row.is_spanned]
     spans = [_span(k, row.cells, rows) for k, row in every_row if any(row.cells) and row.is_spanned]
-    # A rule sets the first row apart unless the later rows have the same. A second row that is the last shows it too.
-    rules = [row.rule for _, row in (rows[1:] if len(rows) > 2 else [*rows[1:], every_row[-1]])]
-    is_ruled_off = len(rows) > 1 and rules[0] and (len(set(rules)) > 1 or every_row[-1] == rows[1])
     numbered = _unfolded([(k, row.cells) for k, row in rows])
     return Table(
         lambda: numbered,
         document.notes,
         delimiter="&",
-        header_row=rows[0][0] if is_ruled_off else None,
+        header_row=rows[0][0] if _is_ruled_off([row for _, row in rows], every_row[-1][1]) else None,
         is_column_ruled_off=any(map(_COLUMN_RULED_OFF.fullmatch, arguments)),
         spans=spans,
     )
+
+
+def _is_ruled_off(rows: list[_Row], end: _Row) -> bool:
+    """Whether a rule sets the first row apart, as it does not where every row has the same rule under it."""
+    if len(rows) < 2 or not rows[1].rule:
+        return False
+    if len(rows) > 2:
+        return any(row.rule != rows[1].rule for row in rows[2:])
+    return end is rows[1] or end.rule != rows[1].rule or not is_meant_as_cost(rows[0].cells[0])
 
 
 def _first_table(text: str, notes: Notes) -> Environment:

@@ -82,7 +82,10 @@ def _held_rows(table: Table, options: TableOptions) -> list[TableRow]:
             sizes = [max(size - 1, 1) for size in (down, len(table.top[-1].cells))]
             may_be_turned = options.agents or is_text(table.top[0].cells[-1]) or is_heading(table.top[0].cells[0])
             may_be_turned = may_be_turned or agent_likeness(table.top[-1].cells[:1]) < 0
-            check_size(*(reversed(sizes) if may_be_turned and sizes[0] > MAX_AGENTS else sizes))
+            try:
+                check_size(*(reversed(sizes) if may_be_turned and sizes[0] > MAX_AGENTS else sizes))
+            except InputError as error:
+                raise InputError(f"about {error}") from None
         rows.append(row)
     return rows
 

@@ -38,6 +38,7 @@ class Edges(NamedTuple):
 
 
 def guess_header(edges: Edges, is_ruled_off: bool) -> Guess:
+    """Whether the first row holds names. `is_ruled_off` says that the layout sets it apart from the others."""
     corner, top, side, inner = edges
     if is_meant_as_cost(corner):
         below, ids = [*side[:TITLE_ROWS], *inner], numbering([corner, *top], [*side, *inner])
@@ -49,28 +50,31 @@ def guess_header(edges: Edges, is_ruled_off: bool) -> Guess:
     if all(map(is_text, filter(None, top))):
         return Guess(True)
     ids = numbering(top, inner)
-    if not corner:  # or a cost is missing
-        return Guess(is_ruled_off or any(map(is_text, [*side, *top])) or min(ids, numbering(side)) == Numbering.CLEAR)
+    if not corner:  # among numbers, it may be a cost that is missing
+        are_ids = all(counts_off(line) or numbering(line, inner) == Numbering.CLEAR for line in (top, side))
+        return Guess(is_ruled_off or are_ids or any(map(is_text, [*side, *top])))
+
+    # A word and then numbers: an agent with her costs, or a heading with the items' ids.
     if labels.starts_series(corner, side):
         return Guess(False)
     kind, is_clear = roles(corner), ids == Numbering.CLEAR
     if side and not any(map(is_text, side)):  # the corner is then no agent's name
-        return Guess(
-            is_heading(corner) or ids >= Numbering.RISING or (bool(ids) and (is_ruled_off or kind[-1:] in "xn"))
-        )
+        has_ids = ids >= Numbering.RISING or (ids and (is_ruled_off or _may_head(corner, ())))
+        return Guess(is_heading(corner) or bool(has_ids))
     if is_heading(corner) and kind != "i" and not _is_weak_id(corner):
         return Guess(True, not is_clear and len(kind) == 1)
-    is_odd = is_series(side) or any(corner.islower() != name.islower() for name in side[:1])
-    if _may_head(corner, side) and (is_clear or (kind == "i" and ids and (is_odd or corner.islower()))):
+    is_odd_one_out = is_series(side) or any(corner.islower() != name.islower() for name in side[:1])
+    if _may_head(corner, side) and (is_clear or (kind == "i" and ids and (is_odd_one_out or corner.islower()))):
         return Guess(True, not (is_clear and is_series(side)))
     if agent_likeness([corner]) > 0:
         return Guess(False)
     is_header = is_ruled_off and (ids >= Numbering.RISING or counts_off(top))
-    is_plausible = ids >= Numbering.RISING or (bool(ids) and (is_odd or _may_head(corner, side)))
+    is_plausible = ids >= Numbering.RISING or (bool(ids) and (is_odd_one_out or _may_head(corner, side)))
     return Guess(is_header, bool(side) and (is_ruled_off or is_plausible))
 
 
 def guess_row_names(edges: Edges, has_header: bool, is_ruled_off: bool) -> Guess:
+    """Whether the first column holds names."""
     corner, top, side, inner = edges
     if not has_header:
         side, inner = [corner, *side], [*top, *inner]
@@ -82,6 +86,8 @@ def guess_row_names(edges: Edges, has_header: bool, is_ruled_off: bool) -> Guess
         return Guess(False, bool(top) and (ids == Numbering.CLEAR or (is_ruled_off and bool(ids))))
     if not corner:
         return Guess(True)
+
+    # Numbers under a word: the costs of an item, or ids under their heading.
     if labels.starts_series(corner, top):
         return Guess(False)
     if is_heading(corner) and kind[0] != "i" and not _is_weak_id(corner):
@@ -91,14 +97,14 @@ def guess_row_names(edges: Edges, has_header: bool, is_ruled_off: bool) -> Guess
     if (is_heading(corner) and len(kind) > 1) or (is_ruled_off and counts_off(side)) or not any(map(is_text, top)):
         return Guess(True, is_text(top[0]) and not is_heading(corner))
     across, is_clear = agent_likeness(top), ids == Numbering.CLEAR
-    if _is_weak_id(corner) and len(top) > 1:
+    if _is_weak_id(corner) and (len(top) > 1 or len(kind) > 1):
         return Guess(True, ids < Numbering.RISING)
     if kind == "i" and (across > 0 or (ids >= Numbering.RISING and labels.are_capitalised(top))):
         return Guess(True, across <= 0)
     if is_clear and (_may_head(corner, top) or (across < 0 and counts_off(side))) and not _is_weak_id(corner):
         return Guess(True, not (corner in ("i", "j") and is_series(top)))
-    is_odd = is_series(top) or corner.islower() != top[0].islower()
-    return Guess(False, len(side) > 1 and (ids >= Numbering.RISING or is_odd or _may_head(corner, top)))
+    is_odd_one_out = is_series(top) or corner.islower() != top[0].islower()
+    return Guess(False, ids >= Numbering.RISING or (is_odd_one_out and len(side) > 1) or _may_head(corner, top))
 
 
 def _is_weak_id(corner: str) -> bool:
