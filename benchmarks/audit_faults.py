@@ -225,6 +225,23 @@ LARGE = {
 RIGHT = {
     **known("load uses sum"),
     **known("only the last favourite is offered"),
+    **known("an empty turn is no modification", ONE, TWO, says="every turn, even one that adds nothing"),
+    "a turn takes the first favourite": Edit(
+        "j = choose([Modify(agent, j, free) for j in favourites]).bundle", "j = favourites[0]", (ONE, TWO), _SILENT
+    ),
+    "Algorithm 2 keeps choose to itself": Edit(
+        "lpt_partition(c, costly, len(costs), choose)", "lpt_partition(c, costly, len(costs))", (TWO,), _SILENT
+    ),
+    "Algorithm 2 has no choose": Edit(
+        "def efx_lpt(costs: Costs, *, choose: Choose = first)",
+        "choose = first\n\n\ndef efx_lpt(costs: Costs)",
+        (TWO,),
+        _SILENT,
+    ),
+}
+
+# These take the same steps as the paper, so the audit must pass.
+REWRITES = {
     "Phase 3 consumes a list from Phase 2": Edit(
         "    bundles, last, _ = state\n",
         "    bundles, last = [], state.last\n    while state.bundles:\n        bundles.append(state.bundles.pop(0))\n",
@@ -267,20 +284,9 @@ RIGHT = {
             ("    gifts = ", "    heavy = [b for b, cost in enumerate(reduced) if cost > min(loads)]\n    gifts = "),
         ),
     ),
-    **known("an empty turn is no modification", ONE, TWO, says="every turn, even one that adds nothing"),
-    "a turn takes the first favourite": Edit(
-        "j = choose([Modify(agent, j, free) for j in favourites]).bundle", "j = favourites[0]", (ONE, TWO), _SILENT
-    ),
-    "Algorithm 2 keeps choose to itself": Edit(
-        "lpt_partition(c, costly, len(costs), choose)", "lpt_partition(c, costly, len(costs))", (TWO,), _SILENT
-    ),
-    "Algorithm 2 has no choose": Edit(
-        "def efx_lpt(costs: Costs, *, choose: Choose = first)",
-        "choose = first\n\n\ndef efx_lpt(costs: Costs)",
-        (TWO,),
-        _SILENT,
-    ),
 }
+
+EDITS = WRONG | LARGE | RIGHT | REWRITES
 
 
 def edited_package(edit: Edit, folder: Path) -> dict[str, str]:
@@ -318,7 +324,7 @@ def main(argv: list[str] | None = None) -> None:
         return done.returncode, [each for each in json.loads(done.stdout)["algorithms"] if "fault" in each]
 
     def rows():
-        for name, edit in (WRONG | LARGE | RIGHT).items():
+        for name, edit in EDITS.items():
             if arguments.words in name:
                 expected = edit.blamed[: 1 if arguments.first else None]
                 status, faulty = audit(edit, expected if arguments.first else ())

@@ -4,9 +4,9 @@ from fractions import Fraction
 from typing import NamedTuple
 
 from choreproof.core.targets import Target
-from choreproof.properties.machines.driving import Machine
 from choreproof.properties.machines.phase1 import Ef1LoopMachine, LptMachine, Phase1Machine
 from choreproof.properties.machines.phase2 import Phase2OfAlgorithm1, Phase2OfAlgorithm2
+from choreproof.properties.machines.runs import Machine
 from choreproof.smt.induction import conformance
 
 

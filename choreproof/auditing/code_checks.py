@@ -1,7 +1,7 @@
 """All the checks of one algorithm's code, quickest first. Once one fails, those that add nothing are skipped."""
 
 import inspect
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import suppress
 from dataclasses import replace
 from fractions import Fraction
@@ -11,6 +11,7 @@ from typing import NamedTuple
 from choreproof.auditing.algorithms import ALGORITHM_2, Algorithm
 from choreproof.auditing.depths import CALL_SECONDS, SEED, Depth
 from choreproof.auditing.diagnosis import faulty_step
+from choreproof.auditing.large.plan import MACHINE_SIZE, costs_for_machines
 from choreproof.auditing.large.search import ENDLESS, STEPS, check_large
 from choreproof.auditing.large.search import ENGINE as LARGE
 from choreproof.auditing.watchdog import impatient
@@ -28,7 +29,7 @@ from choreproof.properties.contracts.confirming import check_contracts
 from choreproof.properties.contracts.definitions import CONTRACTS
 from choreproof.properties.domain import Domain
 from choreproof.properties.fuzzing.fuzzer import sample
-from choreproof.properties.machines.driving import Drive, Effort, Machine, drive, lemma_results
+from choreproof.properties.machines.runs import Effort, Machine, Outcome, lemma_results, run_on, search
 from choreproof.reports.contents.audit import Diagnosis
 from choreproof.smt.code.prove import prove_and_challenge
 from choreproof.smt.induction import conformance
@@ -90,8 +91,10 @@ class CodeChecks:
         large = self._sample_large() if self._all_hold() else []
         # An unfair result goes before all else, but a step that differs is shown better on a small instance.
         self.checks += [check for check in large if check.result.verdict != Verdict.UNKNOWN]
-        self._drive_machines()
+        self._run_machines()
         self.checks += [check for check in large if check.result.verdict == Verdict.UNKNOWN]
+        if self._all_hold():
+            self._run_machines_on_large()
         if self.algorithm.is_provable and not self._has_failed(Verdict.REFUTED):
             self._prove_code()
         if self.algorithm.is_provable and self._all_hold():
@@ -119,20 +122,33 @@ class CodeChecks:
         if any(_is_endless(check) for check in self.checks):
             self.checks[:0] = filter(_is_endless, self._sample_large())
 
-    def _drive_machines(self) -> None:
+    def _run_machines(self) -> None:
         """After a refutation they still show which lemma is the one that breaks."""
         conforming = self.algorithm.conforming if self._all_hold() else ()
         efforts = dict.fromkeys(conforming, self._depth.conformance)
         efforts |= dict.fromkeys(self.algorithm.machines, self._depth.machines)
-        cases = list(efforts.items())
-        drives, stop = run_each(_drive, cases, replace(self._impatient(), cluster=None), "state machines")
-        outcomes = [(*case, drives.get(case, Drive(0, error=stop))) for case in cases]
-        # A step that cannot be called as before explains less than anything that was seen.
-        for machine, effort, outcome in sorted(outcomes, key=lambda each: each[-1].error is not None):
+        for machine, effort, outcome in self._outcomes(_search, efforts):
             if machine in conforming:
-                self.checks.append(Check((EVERY_ROW,), conformance.conformance_result(machine, outcome, effort)))
+                result = conformance.conformance_result(machine, outcome, effort)
+                self.checks.append(Check((EVERY_ROW,), result, _by_a_machine(outcome)))
             else:
-                self._add(lemma_results(machine, outcome, effort))
+                results = lemma_results(machine, outcome, effort)
+                self.checks += [_about_its_claim(result, _by_a_machine(outcome)) for result in results]
+
+    def _run_machines_on_large(self) -> None:
+        effort = Effort(self._depth.large, MACHINE_SIZE, SEED, 5 * CALL_SECONDS)  # the limit is for a whole loop
+        for machine, _, outcome in self._outcomes(_run_on_large, dict.fromkeys(self.algorithm.machines, effort)):
+            results = (replace(result, engine=LARGE) for result in lemma_results(machine, outcome, effort))
+            self.checks += [_about_its_claim(result, _by_a_machine(outcome)) for result in results]
+
+    def _outcomes(
+        self, work: Callable[[tuple[Machine, Effort]], Outcome], efforts: Mapping[Machine, Effort]
+    ) -> list[tuple[Machine, Effort, Outcome]]:
+        """A step that cannot be called as before explains less than anything that was seen, so errors come last."""
+        cases = list(efforts.items())
+        reached, stop = run_each(work, cases, replace(self._impatient(), cluster=None), "state machines")
+        outcomes = [(*case, reached.get(case, Outcome(0, error=stop))) for case in cases]
+        return sorted(outcomes, key=lambda each: each[-1].error is not None)
 
     def _prove_code(self) -> None:
         domain, claims = Domain(RESTRICTED, *self._depth.code, edge=True), parse_claims(self.algorithm.claims)
@@ -171,10 +187,10 @@ class CodeChecks:
 
     def _diagnosed(self, check: Check) -> Diagnosis | None:
         example, diagnosis = check.result.counterexample, check.diagnosis
-        if example and check.result.engine != LARGE:
+        if example and check.result.engine != LARGE and not diagnosis.step:
             with suppress(Undecided):
                 step = run_alone(partial(faulty_step, self.algorithm, example, diagnosis.epsilon), self._run)
-                diagnosis = replace(diagnosis, step=step or diagnosis.step)
+                diagnosis = replace(diagnosis, step=step)
         return None if diagnosis == Diagnosis() else diagnosis
 
     def _leave_open(self, reason: str) -> None:
@@ -210,5 +226,20 @@ def _without_hint(result: Result) -> Result:
     return replace(result, reason=result.reason and result.reason.removesuffix(f". {MAX_COST_HINT}"))
 
 
-def _drive(case: tuple[Machine, Effort]) -> Drive:
-    return drive(*case)
+def _search(case: tuple[Machine, Effort]) -> Outcome:
+    return search(*case)
+
+
+def _run_on_large(case: tuple[Machine, Effort]) -> Outcome:
+    machine, effort = case
+    for number in range(effort.loops):
+        outcome = run_on(machine, costs_for_machines(number), effort.seed, effort.patience)
+        if not outcome.loops:
+            return outcome._replace(loops=number)
+    return Outcome(effort.loops)
+
+
+def _by_a_machine(outcome: Outcome) -> Diagnosis:
+    """A machine that takes a whole algorithm as one step has no lemma, and no step to name."""
+    failure = outcome.failure
+    return Diagnosis(f"`{failure.step}`", program=failure.program or None) if failure and failure.lemma else Diagnosis()

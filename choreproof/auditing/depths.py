@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 from choreproof.core.scheduler.sweep import Size
-from choreproof.properties.machines.driving import Effort
+from choreproof.properties.machines.runs import Effort
 
 SEED = 0
 CALL_SECONDS = 3  # of CPU for one call of the reference, which takes a few hundredths on all but the largest instances

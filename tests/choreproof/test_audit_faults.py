@@ -8,7 +8,7 @@ from pathlib import Path
 
 import pytest
 
-from benchmarks.audit_faults import LARGE, RIGHT, WRONG, Edit, edited_package
+from benchmarks.audit_faults import EDITS, LARGE, REWRITES, RIGHT, WRONG, Edit, edited_package
 from choreproof import reference
 
 # The first that should be blamed gets the audit's own depth. The others get a glance.
@@ -66,16 +66,59 @@ def test_a_loop_that_only_the_proof_reaches_is_given_up(tmp_path):
     assert "is in doubt" in sentences["efx-lpt"]
 
 
+def audit_of_algorithm_2(edit, folder):
+    command = [sys.executable, "-m", "choreproof", "audit", "--algorithm", "efx-lpt", "--report", "audit.html"]
+    return subprocess.run(command, cwd=folder, env=edited_package(edit, folder), capture_output=True, encoding="utf-8")
+
+
+@pytest.mark.slow
+def test_a_phase_may_consume_what_it_is_given(tmp_path):
+    done = audit_of_algorithm_2(REWRITES["Phase 3 consumes a list from Phase 2"], tmp_path)
+    assert (done.returncode, done.stdout[:7]) == (0, "PASSED."), done.stdout + done.stderr
+
+
+LARGE_SCRIPT = """
+import sys
+from choreproof.auditing.algorithms import ALGORITHMS
+from choreproof.auditing.large.search import check_large
+from choreproof.core.scheduler.run import Run
+
+results, diagnosis = check_large(next(each for each in ALGORITHMS if each.name in sys.argv), 1, Run(jobs=1))
+print(results[0].verdict, diagnosis.step)
+"""
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    ("name", "step"),
+    [
+        ("a load wraps at 64 bits", "Phase"),
+        ("Algorithm 3 has twelve rows", "`pick_bundles`"),
+        ("many items are sorted as floats", "`lpt_partition`"),
+        ("a plain call takes a short cut", "without `choose`"),
+        ("the scheme drops small items past the 40th", "`ptas_partition`"),
+        ("the search is skipped from 11 agents on", "`mms_partition`"),
+    ],
+)
+def test_large_instances_show_the_step_that_was_edited(name, step, tmp_path):
+    command, environment = (
+        [sys.executable, "-c", LARGE_SCRIPT, LARGE[name].blamed[0]],
+        edited_package(LARGE[name], tmp_path),
+    )
+    done = subprocess.run(
+        command, cwd=tmp_path, env=environment | {"PYTHONUTF8": "1"}, capture_output=True, encoding="utf-8"
+    )
+    assert done.stdout.startswith("refuted") and step in done.stdout, done.stdout + done.stderr
+
+
 def test_every_edit_still_applies():
     source = "".join(path.read_text(encoding="utf-8") for path in Path(reference.__path__[0]).glob("*.py"))
-    assert [name for name, edit in (WRONG | LARGE | RIGHT).items() if source.count(edit.old) != 1] == []
+    assert [name for name, edit in EDITS.items() if source.count(edit.old) != 1] == []
 
 
 @pytest.mark.slow
 def test_a_fault_that_needs_eleven_agents_is_told_first(tmp_path):
-    environment = edited_package(LARGE["owners are sorted as text"], tmp_path)
-    command = [sys.executable, "-m", "choreproof", "audit", "--algorithm", "efx-lpt", "--report", "audit.html"]
-    done = subprocess.run(command, cwd=tmp_path, env=environment, capture_output=True, encoding="utf-8")
+    done = audit_of_algorithm_2(LARGE["owners are sorted as text"], tmp_path)
     top = " ".join(" ".join(done.stdout.splitlines()[:16]).split())
     assert done.returncode == 1, done.stderr
     assert top.startswith("FAILED. The code of efx-lpt is wrong.") and "not about the paper" in top

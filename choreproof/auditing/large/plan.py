@@ -59,6 +59,7 @@ SLOTS = (
     Slot((16, 1200), piled, 1200),
     Slot((1030, 24), scattered, 12),
 )
+MACHINE_SIZE = (40, 200)
 LARGEST = max(slot.size[0] for slot in SLOTS), max(slot.size[1] for slot in SLOTS)
 
 
@@ -79,6 +80,11 @@ def trial_for(algorithm: Algorithm, number: int) -> Trial:
         trial = Trial(algorithm, instance, ties, epsilon=chance.choice((None, *algorithm.more_epsilons)))
         if suits_the_scheme(instance, trial.factor):
             return trial
+
+
+def costs_for_machines(number: int) -> list[list[Exact]]:
+    """For the state machines, which check the paper's lemmas after each step."""
+    return draw(Random(f"{SEED} {number}"), MACHINE_SIZE, level, MACHINE_SIZE[1] // 2, unit=1).costs
 
 
 def suits_the_scheme(instance: Planted, factor: Exact) -> bool:
