@@ -63,7 +63,7 @@ class CodeChecks:
             if check.result.verdict != Verdict.UNKNOWN or check is telling or self._was_cut_short(check.result)
         ]
         self.fault = telling.result if telling else None
-        self.is_unfinished = bool(telling and self._was_cut_short(telling.result))
+        self.is_unfinished = bool(self.fault and (self._was_cut_short(self.fault) or _is_our_error(self.fault)))
         self.diagnosis = self._diagnosed(telling) if telling else None
 
     def bearing_on(self, topics: Iterable[str]) -> list[Result]:
@@ -217,6 +217,11 @@ def _about_its_claim(result: Result, diagnosis: Diagnosis) -> Check:
     return Check((topic,), replace(result, claim=result.claim + remark), diagnosis)
 
 
+def _is_our_error(result: Result) -> bool:
+    """It says nothing about the code under audit."""
+    return (result.reason or "").startswith("an error in choreproof")
+
+
 def _is_endless(check: Check) -> bool:
     return (check.result.reason or "").startswith(ENDLESS)
 
@@ -233,7 +238,7 @@ def _search(case: tuple[Machine, Effort]) -> Outcome:
 def _run_on_large(case: tuple[Machine, Effort]) -> Outcome:
     machine, effort = case
     for number in range(effort.loops):
-        outcome = run_on(machine, costs_for_machines(number), effort.seed, effort.patience)
+        outcome = run_on(machine, costs_for_machines(number), effort.seed, effort.cpu_seconds)
         if not outcome.loops:
             return outcome._replace(loops=number)
     return Outcome(effort.loops)

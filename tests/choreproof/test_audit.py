@@ -133,6 +133,12 @@ def test_code_in_doubt_is_not_called_wrong(audit_with):
     assert "is wrong" not in as_text(report)
 
 
+def test_an_error_of_the_audit_is_not_blamed_on_the_code(audit_with):
+    report = audit_with("ef1-ptas", EVERY_ROW, replace(OPEN, reason="an error in choreproof: KeyError"))
+    text = " ".join(as_text(report).split())
+    assert report.exit_status == 3 and "did not finish: an error in choreproof" in text and "in doubt" not in text
+
+
 def test_the_summary_keeps_the_algorithm_the_code_and_the_samples_apart(audit_with):
     report = audit_with()
     lines = [" ".join(line.split()) for line in as_text(report).splitlines()]

@@ -66,7 +66,7 @@ class Standing:
     diagnosis: Diagnosis | None = None
     large: Scope | None = None  # sampled on large instances
     warning: str | None = None  # about those
-    is_unfinished: bool = False  # the fault is only that the audit was stopped
+    is_unfinished: bool = False  # the fault is only that the audit was stopped, or itself went wrong
 
     def to_json(self) -> dict[str, Any]:
         known: dict[str, Scope | Result | Diagnosis | None] = {
