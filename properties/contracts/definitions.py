@@ -1,5 +1,0 @@
-"""The earlier name of `verdicts`."""
-
-from choreproof.properties.contracts.verdicts import CONTRACTS
-
-__all__ = ["CONTRACTS"]
