@@ -86,19 +86,24 @@ class Follower:
 
     def _symbolic_once(self, path: Path, run: Callable[[], Outcome]) -> Outcome:
         self.memory.disguise()
-        for function, _, code in self._swaps:
-            function.__code__ = code
+        swaps = [swap for swap in self._swaps if swap[0].__code__ is swap[1]]  # a function may replace its own code
+        for function, _, version in swaps:
+            function.__code__ = version
         now.path, path.is_seeded, path.changed_state = path, self.seeds_itself, self.memory.changed
         try:
             return run()
         finally:
             now.path = NO_PATH
-            for function, code, _ in self._swaps:
-                function.__code__ = code
+            for function, code, version in swaps:
+                if function.__code__ is version:
+                    function.__code__ = code
             if not self._is_built_in:
                 self.memory.restore(judge=False)
 
     def plain(self, run: Callable[[], Outcome], *, watch: bool = True) -> tuple[Outcome, Sightings | None]:
+        return self._plain(run, watch, is_repeat=False)
+
+    def _plain(self, run: Callable[[], Outcome], watch: bool, *, is_repeat: bool) -> tuple[Outcome, Sightings | None]:
         sightings, modules = Sightings(self._known) if watch and self._needs_watching else None, len(sys.modules)
         now.stale, self.has_run = None, True
         try:
@@ -106,14 +111,14 @@ class Follower:
         finally:
             self.memory.restore(judge=True)
         if len(sys.modules) != modules:  # an import runs much that the function itself never does
-            return self.plain(run, watch=watch)
+            return self._plain(run, watch, is_repeat=is_repeat)
         if now.stale:
             raise Undecided(f"the target keeps state: at {now.stale.quoted} it uses a cost from an earlier call")
         if sightings:
             self.seeds_itself |= bool(sightings.seeded)
             self.uses_random |= self.seeds_itself or refusals.RANDOM in sightings.readings.values()
-            if sightings.new_code and not self._meet(sightings.new_code.values()):
-                return self.plain(run, watch=watch)
+            if sightings.new_code and not self._meet(sightings.new_code.values(), is_repeat):
+                return self._plain(run, watch, is_repeat=True)
         self.learn_mode()
         return outcome, sightings
 
@@ -125,9 +130,9 @@ class Follower:
     def _current_mode(self) -> _Mode:
         return _Mode(now.hashing, now.unordered, () if self._is_built_in else hooks.libraries_in_use())
 
-    def _meet(self, seen: Iterable[tuple[CodeType, dict[str, Any]]]) -> bool:
+    def _meet(self, seen: Iterable[tuple[CodeType, dict[str, Any]]], is_repeat: bool) -> bool:
         """Adopt the functions whose code has run. False if it takes another run to tell which they are."""
-        new, functions = {}, []
+        new, functions, loose = {}, [], []
         for code, namespace in seen:
             if id(code) in self._unadopted:
                 functions.append(self._unadopted.pop(id(code)))
@@ -144,7 +149,7 @@ class Follower:
                 self._met[code] += 1
                 new[id(code)] = code, namespace
             else:
-                self._require_harmless(code, namespace)
+                loose.append((code, namespace))
         holders = _functions_with([code for code, _ in new.values()])
         shared = [key for key in holders if len(holders[key]) > _MOST_SHARERS]
         if functions := functions + [function for key in holders if key not in shared for function in holders[key]]:
@@ -157,8 +162,17 @@ class Follower:
             elif key in shared:
                 self._adopt(holders[key])
             elif key not in self._known:
-                self._require_harmless(code, namespace)
-        return is_settled
+                loose.append((code, namespace))
+        harmful = [code for code, namespace in loose if not self._is_harmless(code, namespace)]
+        if harmful and is_repeat:  # code that runs only once, as to set a library up, has no part in later calls
+            code = harmful[0]
+            is_kept = id(code) in self.memory.state.holders
+            how = "kept where it cannot be replaced" if is_kept else "compiled during the call"
+            raise Undecided(
+                f"symbolic costs cannot follow the code at {Place(code.co_filename, code.co_firstlineno)}, "
+                f"which is {how}: make it a function, or compile it once into a global variable"
+            )
+        return is_settled and not harmful
 
     def _tell_apart(self, functions: list[FunctionType]) -> None:
         """A decorator gives all that it wraps one code object. With a copy each, a run shows which of them it calls.
@@ -170,27 +184,25 @@ class Follower:
             self._unadopted[id(function.__code__)] = function
             self._copies.append(function.__code__)
 
-    def _require_harmless(self, code: CodeType, namespace: dict[str, Any]) -> None:
+    def _is_harmless(self, code: CodeType, namespace: dict[str, Any]) -> bool:
         """Code that no function or variable holds cannot be rewritten beforehand, so it must not need to be."""
         is_a_dataclass = "__create_fn__" in (*code.co_names, code.co_qualname.partition(".")[0])
-        if code not in self._harmless and not is_a_dataclass and self._rewrite(code, namespace, False) is not code:
-            is_kept = id(code) in self.memory.state.holders
-            how = "kept where it cannot be replaced" if is_kept else "compiled during the call"
-            raise Undecided(
-                f"symbolic costs cannot follow the code at {Place(code.co_filename, code.co_firstlineno)}, "
-                f"which is {how}: make it a function, or compile it once into a global variable"
-            )
-        self._harmless.add(code)
+        if code in self._harmless or is_a_dataclass or self._rewrite(code, namespace, False) is code:
+            self._harmless.add(code)
+        return code in self._harmless
 
     def _adopt(self, functions: Iterable[FunctionType]) -> None:
         for library in self._mode.libraries:
             hooks.load_stand_ins(library)
-        new = [function for function in dict.fromkeys(functions) if function not in self._adopted]
+        new = [
+            function for function in dict.fromkeys(functions) if self._adopted.get(function) is not function.__code__
+        ]
+        renewed = self._adopted.keys() & new
         for function in new:
             self._adopted[function] = function.__code__
             self._know(function.__code__)
             self.newest = function.__qualname__
-        entered = set(self.memory.state.functions)
+        entered = set(self.memory.state.functions) - renewed
         self.memory.add([function for function in new if function not in entered])
         for script in self.memory.state.scripts:
             if not script.co_freevars and self.memory.substitute(script, partial(self._version_of, script, None)):

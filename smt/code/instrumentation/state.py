@@ -8,9 +8,19 @@ import sys
 from array import array
 from collections import deque
 from collections.abc import Callable, Iterator
+from contextvars import ContextVar
 from functools import cache, partial
 from operator import is_
-from types import BuiltinMethodType, CellType, CodeType, FunctionType, MethodType, ModuleType, SimpleNamespace
+from types import (
+    BuiltinMethodType,
+    CellType,
+    CodeType,
+    FunctionType,
+    MethodType,
+    MethodWrapperType,
+    ModuleType,
+    SimpleNamespace,
+)
 from typing import Any, NamedTuple
 
 from choreproof.smt.code.values.places import is_library
@@ -68,7 +78,7 @@ class Container:
             self.value.clear()
             (self.value.extend if isinstance(self.value, list | deque) else self.value.update)(self._first)
         else:
-            self.value[:] = self._first
+            self.value[slice(None) if getattr(self.value, "ndim", 1) else ()] = self._first
 
 
 class State:
@@ -109,7 +119,8 @@ class State:
 
     def attribute(self, name: str, owner: Any, key: str) -> Slot:
         def put(value: Any) -> None:
-            kind: Any = type if isinstance(owner, type) else object
+            # The user's own `__setattr__` must not run, but a compiled class may need its own.
+            kind: Any = next(base for base in type(owner).__mro__ if is_library(base.__module__))
             if value is MISSING:
                 kind.__delattr__(owner, key)
             else:
@@ -129,12 +140,14 @@ class State:
             yield from self._of_function(value)
         elif kind is CodeType:
             self.scripts.append(value)
-        elif kind in (MethodType, BuiltinMethodType):
+        elif kind in (MethodType, BuiltinMethodType, MethodWrapperType):
             yield Slot(name, lambda: value.__self__, None)
             yield Slot(name, lambda: getattr(value, "__func__", None), None)
         elif kind in (staticmethod, classmethod) or hasattr(kind, "cache_clear"):
             self.caches += [value] if hasattr(kind, "cache_clear") else []
             yield Slot(name, lambda: getattr(value, "__wrapped__", None), None)
+        elif kind is ContextVar and _has_a_value(value):
+            yield self._variable(Slot(name, value.get, value.set))
         elif kind is property:
             yield from _constants(name, (value.fget, value.fset, value.fdel))
         elif kind is partial:
@@ -193,7 +206,9 @@ class State:
                 self.namespaces.append((module.__name__, module, set(function.__globals__)))
         for namespace, is_the_users in _namespaces(function.__globals__, names):
             for name in names if is_the_users else stored:
-                if (name in namespace or name in stored) and self._is_new(namespace, name):
+                # In a library's module, only a plain value can be one that the user's code has put there.
+                is_variable = is_the_users or name not in namespace or type(namespace[name]) in _ATOMS
+                if is_variable and (name in namespace or name in stored) and self._is_new(namespace, name):
                     yield self._variable(
                         Slot(name, partial(namespace.get, name, MISSING), partial(_set, namespace, name))
                     )
@@ -273,11 +288,21 @@ def _is_a_source(value: Any) -> bool:
     if issubclass(kind, io.IOBase):
         return not value.closed and value.readable() and not str(kind.__module__).startswith("_pytest")
     is_a_generator = issubclass(kind, random.Random) or str(kind.__module__).startswith("numpy.random")
-    return is_a_generator or (hasattr(kind, "__next__") and is_library(kind.__module__))
+    return (
+        is_a_generator or kind.__name__ == "SimpleQueue" or (hasattr(kind, "__next__") and is_library(kind.__module__))
+    )
+
+
+def _has_a_value(variable: ContextVar[Any]) -> bool:
+    try:
+        variable.get()
+    except LookupError:
+        return False
+    return True
 
 
 def _is_an_array(value: Any) -> bool:
-    return type(value).__name__ == "ndarray" and value.ndim > 0 and value.flags.writeable
+    return type(value).__name__ == "ndarray" and value.flags.writeable
 
 
 def _bytes_of(value: Any) -> bytes:

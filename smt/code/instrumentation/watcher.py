@@ -69,7 +69,7 @@ class Sightings:
         if name in _ENTROPY or is_unseeded or (name in _DRAWS and is_a_generator and id(owner) not in self.seeded):
             self.readings[place] = refusals.RANDOM
         elif name == "getpid" and is_direct:
-            self.readings[place] = PROCESS_ID
+            self.readings.setdefault(place, PROCESS_ID)
         elif name in _STARTS:
             self.obstacle = self.obstacle or Obstacle(_CONCURRENCY, place)
         elif name == "seed":

@@ -4,22 +4,27 @@ import datetime
 import time
 import timeit
 from functools import partial
-from typing import Any
+from typing import Annotated, Any
 
 from choreproof.smt.code.stand_ins.registry import intercepts, replaces
 from choreproof.smt.code.values import refusals
 from choreproof.smt.code.values.opaque import Opaque, opaque_here
 from choreproof.smt.code.values.paths import now
 from choreproof.smt.code.values.places import caller
+from choreproof.smt.code.values.symbolic import is_symbolic
 
 _TIMERS = ("time", "monotonic", "perf_counter", "process_time", "thread_time", "clock_gettime")
 CLOCKS = (*_TIMERS, *(f"{name}_ns" for name in _TIMERS), "localtime", "gmtime", "strftime", "ctime")
 CALENDARS = ("now", "utcnow", "today")
 
 
+def _is_no_cost(value: Any) -> bool:
+    return not is_symbolic(value)
+
+
 @replaces(time, *CLOCKS)
 @replaces(timeit, "default_timer")
-def _reading(function: object, *arguments: object, **keywords: object) -> Opaque:
+def _reading(function: object, *arguments: Annotated[Any, _is_no_cost], **keywords: object) -> Opaque:
     now.path.unread.add(caller()[0])
     return opaque_here(refusals.CLOCK, finite=True)
 

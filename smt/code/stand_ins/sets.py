@@ -9,10 +9,11 @@ import copy
 import sys
 from collections.abc import Callable, Iterable, Iterator
 from functools import partial, wraps
+from operator import methodcaller
 from types import GeneratorType
 from typing import Any
 
-from choreproof.smt.code.stand_ins.registry import DISGUISES, intercepts, replaces
+from choreproof.smt.code.stand_ins.registry import DISGUISES, intercepts, replaces, stand_in
 from choreproof.smt.code.stand_ins.set_loops import IndependentRounds, Loop, in_independent_rounds, open_rounds
 from choreproof.smt.code.stand_ins.set_orders import AnyOrder, elements_of, order_of
 from choreproof.smt.code.values import refusals
@@ -29,6 +30,7 @@ _GROWING = ("add", "update", "symmetric_difference_update")
 _OPERATORS = [f"__{side}{name}__" for name in ("or", "and", "sub", "xor") for side in ("", "r")]
 _SETS = (set, frozenset)
 _INTS = {int}
+_MOST_IN_SMALL_COPY = 4  # a copy of more gets a larger table
 _NEVER_COLLIDE = frozenset(range(8))  # in a set's smallest table, and so in any
 
 
@@ -118,6 +120,16 @@ def watched(value: Any) -> Any:
     return value
 
 
+def watched_if_small(value: Any) -> Any:
+    """The result of `-` or `&`. A few numbers that cannot collide lie in a copy just as they do in it."""
+    is_small = type(value) is set and value.__sizeof__() == set().__sizeof__() and _all_fixed(value)
+    return (
+        WatchedSet(value)
+        if is_small and len(value) <= _MOST_IN_SMALL_COPY and value <= _NEVER_COLLIDE
+        else watched(value)
+    )
+
+
 def refused_if_unwatched(value: Any) -> Any:
     """Any value. A set may have other names, and so cannot be replaced by a copy."""
     if not issubclass(type(value), _SETS) or type(value) in _WATCHED or len(value) < 2 or _all_fixed(value):
@@ -126,7 +138,8 @@ def refused_if_unwatched(value: Any) -> Any:
 
 
 def _watching(method: Callable[..., Any]) -> Callable[..., Any]:
-    return wraps(method)(lambda *arguments: watched(method(*arguments)))
+    watch = watched if "xor" in method.__name__ or "symmetric" in method.__name__ else watched_if_small
+    return wraps(method)(lambda *arguments: watch(method(*arguments)))
 
 
 for _ours, _real in zip(_WATCHED, _SETS):
@@ -153,6 +166,10 @@ def _made(kind: type, *values: Any) -> Any:
     for element in values[0]:
         add_to(made, element)
     return made if kind is set else ours(made)
+
+
+vars(stand_in(set)).update(pop=methodcaller("pop"), __iter__=iter)  # `set.pop(s)` would bypass the subclass
+vars(stand_in(frozenset)).update(__iter__=iter)
 
 
 @intercepts(*_COMBINING)

@@ -1,6 +1,7 @@
 """Every order of a set is covered, and a run forks on one only as far as it is used."""
 
 import random
+from operator import and_, or_, sub
 
 import pytest
 
@@ -32,7 +33,7 @@ def outcomes(source):
     "derive",
     [
         *("s.copy()", "copy.copy(s)", "copy.deepcopy(s)", "set.copy(s)", "s | set()", "set() | s", "s.union()"),
-        *("set(s)", "{*s}", "{x for x in s}", "(s - {5}).copy()", "functools.reduce(operator.or_, [s, s])"),
+        *("set(s)", "{*s}", "{x for x in s}", "s - {5}", "s & s", "functools.reduce(operator.or_, [s, s])"),
     ],
 )
 def test_a_set_that_is_derived_from_one_of_numbers_is_watched(derive):
@@ -40,12 +41,17 @@ def test_a_set_that_is_derived_from_one_of_numbers_is_watched(derive):
     assert {value for _, value in found} == {(0, "x"), ("x", 0)}
 
 
+@pytest.mark.parametrize("first", ["set.pop(S)", "next(set.__iter__(S))", "next(map(set.pop, [S]))"])
+def test_a_method_of_the_class_set_forks_too(first):
+    assert set(outcomes(first)) == {"x", "y", "z"}
+
+
 @pytest.mark.parametrize(
     "grow", ["t.add('x')", "t.update('x')", "t |= {'x'}", "t ^= {'x'}", "set.add(t, 'x')", "operator.ior(t, {'x'})"]
 )
-@pytest.mark.parametrize("derive", ["s - {5}", "s & s", "s ^ {5}", "{0: 1}.keys() - [5]", "Bag(s)"])
+@pytest.mark.parametrize("derive", ["s - {5}", "s & s", "s ^ {5}", "{80: 1}.keys() - [5]", "Bag(s)"])
 def test_a_set_that_cannot_be_watched_is_refused_once_its_order_is_open(derive, grow):
-    [name] = obstacles(f"class Bag(set): pass\ns = {{0}}\nt = {derive}\n{grow}\ntuple(t)", "a")
+    [name] = obstacles(f"class Bag(set): pass\ns = {{80}}\nt = {derive}\n{grow}\ntuple(t)", "a")
     assert "order of a set" in name
 
 
@@ -54,9 +60,9 @@ def test_numbers_lie_in_a_copy_or_a_union_as_in_pythons_own():
     for _ in range(300):
         ours, real = WatchedSet(), set()
         for _ in range(8):
-            more = set(luck.sample(range(200), luck.randrange(9)))
-            step = luck.choice([lambda s: s.copy(), lambda s: s | more, lambda s: s.union(more, s)])  # noqa: B023
-            ours, real = step(ours), step(real)
+            more = set(luck.sample(range(luck.choice([8, 200])), luck.randrange(9)))
+            step = luck.choice([lambda s, _: s.copy(), lambda s, t: s.union(t, s), or_, sub, and_])
+            ours, real = step(ours, more), step(real, more)
             for collection in (ours, real):
                 collection.difference_update(range(0, 200, 3))
             assert list(ours) == list(real)
@@ -112,7 +118,7 @@ DEPENDENT = [
     "for x in S:\n    seen.add(Record(x))\nmax(r.name for r in seen), next(iter(S))",
     "for x in S:\n    for y in set('yz'):\n        seen.add(Record(x if x != 'x' else y))\nmax(r.name for r in seen)",
     "for x in S:\n    if a > w[x]:\n        log.append(x)\ntuple(log), a > 1, a > 2",
-    "for x in S:\n  for y in set('xy'):\n    if a > w[y] and x > y:\n      log.append(x + y)\ntuple(log), a > 2",
+    "for x in S - {'x'}:\n  for y in set('xy'):\n    if a > w[y]:\n      log.append(x + y)\ntuple(log), a > 2",
 ]
 
 
