@@ -106,6 +106,8 @@ class Memory:
 
     def changed(self) -> list[Any]:
         """During a run: the variables' values and the containers that are not as they were."""
+        if self._contents and self._contents.are_unchanged():
+            return []
         variables = ((slot.name, slot.get(), first) for slot, first in self.state.variables)
         found = [part for name, value, first in variables if value is not first for part in (name, value)]
         return found + [container.value for container in self.state.containers if container.has_changed()]

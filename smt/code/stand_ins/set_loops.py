@@ -9,7 +9,7 @@ from collections.abc import Callable, Iterator, Sequence
 from typing import Any, NamedTuple
 
 from choreproof.smt.code.stand_ins.set_orders import AnyOrder, Order
-from choreproof.smt.code.stand_ins.snapshots import are_alike, snapshot
+from choreproof.smt.code.stand_ins.snapshots import Snapshot
 from choreproof.smt.code.values.paths import Shortcut, now
 
 
@@ -28,17 +28,17 @@ class IndependentRounds:
         self.order, self.round = order, 0
         self.checks: list[Callable[[], bool]] = []  # more that must hold after the last round
         self.additions: dict[int, Any] = {}  # for `sets`, which records here what was added in which round
-        self._reached, self._unread = reached, unread
-        self._before = self._snapshot()
-        self.shortcut: Shortcut | None = now.path.take_shortcut(self) if self._before else None
+        self._reached = reached
+        self._before = Snapshot(self._roots(), without=unread)
+        self.shortcut: Shortcut | None = now.path.take_shortcut(self) if self._before.is_complete else None
 
-    def _snapshot(self) -> list[Any] | None:
-        return snapshot([self.order.collection, *self._reached(), *now.path.changed_state()], without=self._unread)
+    def _roots(self) -> list[Any]:
+        return [self.order.collection, *self._reached(), *now.path.changed_state()]
 
     def __iter__(self) -> Iterator[Any]:
         for self.round, element in enumerate(self.order.elements):  # noqa: B020
             yield element
-            self.require(are_alike(self._before, self._snapshot()))
+            self.require(self._before.still_holds(self._roots()))
         self.require(all(check() for check in self.checks))
         now.path.end_shortcut(self.shortcut)
 

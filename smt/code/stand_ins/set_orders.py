@@ -6,6 +6,7 @@ from itertools import pairwise
 from typing import Any
 
 from choreproof.smt.code.values import refusals
+from choreproof.smt.code.values.extremes import best_index
 from choreproof.smt.code.values.kinds import kind_of_type
 from choreproof.smt.code.values.paths import Note, give_up, now
 from choreproof.smt.code.values.symbolic import is_symbolic
@@ -30,9 +31,11 @@ class Order:
             give_up(refusals.SET_ORDER)
         self.collection, self.elements = collection, [element for _, element in labelled]
         self._earlier = [0] * len(labelled)  # for each element, a bit for each that is known to precede it
+        self._ranking: list[tuple[int, Any]] = []  # from a sort whose ties have not been looked for, with its keys
 
     def first(self, candidates: Iterable[int]) -> int:
         """The one that comes before the others. Each that still could is a branch."""
+        self._learn_from_ranking()
         path, earlier, candidates = now.path, self._earlier, list(candidates)
         among = sum(1 << k for k in candidates)
         chosen, *others = options = [k for k in candidates if not earlier[k] & among]
@@ -41,17 +44,48 @@ class Order:
             if path.order_count > _MOST_ORDERS:
                 give_up(refusals.MANY_ORDERS)
             chosen = options[path.branch(len(options))]
-        beaten = among & ~(1 << chosen)
-        for k, known in enumerate(earlier):
-            if (known | 1 << k) & beaten:
-                earlier[k] |= earlier[chosen] | 1 << chosen
+        self._put_before(chosen, among & ~(1 << chosen))
         return chosen
+
+    def _put_before(self, first: int, others: int) -> None:
+        for k, known in enumerate(self._earlier):
+            if (known | 1 << k) & others:
+                self._earlier[k] |= self._earlier[first] | 1 << first
+
+    def by_keys(self, keys: list[Any], *, reverse: bool) -> list[Any]:
+        """The elements as a stable sort leaves them."""
+        if self._ranking or any(self._earlier) or tuple in map(type, keys):
+            return [element for tied in _ties(keys, reverse) for element in self.one_by_one(tied)]
+        # Nothing is known of the order yet, so each ranking is one path, whether or not its keys tie.
+        now.path.depends_on_order, left = True, list(enumerate(keys))
+        while left[1:]:
+            self._ranking.append(left.pop(best_index([key for _, key in left], greatest=reverse, any_tie=True)))
+        self._ranking += left
+        return [self.elements[k] for k, _ in self._ranking]
+
+    def _learn_from_ranking(self) -> None:
+        """Elements that tied in a sort were in the set's own order."""
+        ranking, self._ranking = self._ranking, []
+        for (one, key), (other, next_key) in pairwise(ranking):
+            if key == next_key:
+                self._put_before(one, 1 << other)
 
     def one_by_one(self, candidates: Iterable[int]) -> Iterator[Any]:
         left = list(candidates)
         while left:
             left.remove(k := self.first(left))
             yield self.elements[k]
+
+
+def _ties(keys: list[Any], reverse: bool) -> list[list[int]]:
+    """Positions in the order of their keys, with equal ones grouped."""
+    ties: list[list[int]] = []
+    for k in sorted(range(len(keys)), key=keys.__getitem__, reverse=reverse):
+        if ties and keys[ties[-1][0]] == keys[k]:
+            ties[-1].append(k)
+        else:
+            ties.append([k])
+    return ties
 
 
 def order_of(collection: Any) -> Order:

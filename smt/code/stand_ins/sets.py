@@ -299,12 +299,5 @@ def keys_in_standard_order(collection: Any, key: Callable[[Any], Any]) -> list[A
 
 def sorted_by_key(collection: Any, key: Callable[[Any], Any], *, reverse: bool) -> list[Any] | None:
     """Only elements with equal keys fork on the set's order. None where `keys_in_standard_order` is."""
-    if (keys := keys_in_standard_order(collection, key)) is None:
-        return None
-    ties: list[list[int]] = []
-    for k in sorted(range(len(keys)), key=keys.__getitem__, reverse=reverse):
-        if ties and keys[ties[-1][0]] == keys[k]:
-            ties[-1].append(k)
-        else:
-            ties.append([k])
-    return [element for tied in ties for element in order_of(collection).one_by_one(tied)]
+    keys = keys_in_standard_order(collection, key)
+    return None if keys is None else order_of(collection).by_keys(keys, reverse=reverse)

@@ -6,17 +6,19 @@ import logging
 import operator
 import types
 from collections import OrderedDict, defaultdict, deque
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable, Sequence
 from contextlib import suppress
-from functools import cached_property, partial
+from functools import cached_property, lru_cache, partial
 from typing import Any
 
 from choreproof.smt.code.stand_ins.registry import StandIn
 from choreproof.smt.code.values.kinds import kind_of_type
-from choreproof.smt.code.values.opaque import is_opaque
+from choreproof.smt.code.values.opaque import Opaque
 from choreproof.smt.code.values.places import is_library
-from choreproof.smt.code.values.symbolic import is_symbolic
+from choreproof.smt.code.values.symbolic import Symbolic
 from choreproof.smt.linear import Linear
+
+_PartsOf = Callable[[Any], Sequence[Any] | None]
 
 _MOST_OBJECTS = 10_000
 _WRITTEN_IN_PYTHON = 1 << 9  # Py_TPFLAGS_HEAPTYPE, without the next
@@ -24,7 +26,7 @@ _IMMUTABLE_TYPE = 1 << 8
 
 # Nothing that a run can read changes in these. What a module holds is compared with the target's other variables.
 _CONSTANTS = (
-    *(str, bytes, type(None), range, enum.Enum, Linear, StandIn, types.ModuleType, cached_property),
+    *(str, bytes, type(None), range, enum.Enum, Symbolic, Opaque, Linear, StandIn, types.ModuleType, cached_property),
     *(logging.Logger, logging.LoggerAdapter, types.MemberDescriptorType, types.MethodDescriptorType),
     *(operator.itemgetter, operator.attrgetter, types.WrapperDescriptorType),
 )
@@ -35,58 +37,84 @@ _WRAPPERS: tuple[type, ...] = (
     *(staticmethod, classmethod, type({}.keys()), type({}.values()), type({}.items())),
 )
 _KNOWN_BASES = {object, dict, defaultdict, OrderedDict, types.SimpleNamespace, *_SEQUENCES}
-_END = object()
 
 
-def snapshot(roots: Iterable[Any], *, without: Iterable[Any] = ()) -> list[Any] | None:
-    """None if they reach one of `without`, or something whose state cannot be read, such as an iterator."""
-    found, seen, barred = list(roots), set(), set(map(id, without))
-    for value in found:
-        kind = type(value)
-        if value is _END or id(value) in seen or kind_of_type(kind) or is_symbolic(value) or is_opaque(value):
-            continue
-        seen.add(id(value))
-        if id(value) in barred or len(seen) > _MOST_OBJECTS or (parts := _parts(value, kind)) is None:
-            return None
-        found += (*parts, _END)
-    return found
+class Snapshot:
+    """It is not `is_complete` if the roots reach one of `without`, or something unreadable, such as an iterator."""
+
+    def __init__(self, roots: list[Any], without: Iterable[Any]) -> None:
+        self._roots, self.is_complete = roots, False
+        self._objects: list[tuple[_PartsOf, Any, Sequence[Any]]] = []
+        waiting, seen, barred = list(roots), set(), set(map(id, without))
+        for value in waiting:
+            if (read := _reader_for(type(value))) and id(value) not in seen:  # type: ignore[arg-type]
+                seen.add(id(value))
+                if id(value) in barred or len(seen) > _MOST_OBJECTS or (parts := read(value)) is None:
+                    return
+                waiting += parts
+                if type(value) is not tuple:
+                    self._objects.append((read, value, parts))
+        self.is_complete = True
+
+    def still_holds(self, roots: list[Any]) -> bool:
+        return _are_same(roots, self._roots) and all(
+            _are_same(read(value), parts) for read, value, parts in self._objects
+        )
 
 
-def are_alike(one: list[Any] | None, other: list[Any] | None) -> bool:
-    return one is not None and other is not None and len(one) == len(other) and all(map(operator.is_, one, other))
+def _are_same(one: Sequence[Any] | None, other: Sequence[Any]) -> bool:
+    return one is not None and len(one) == len(other) and all(map(operator.is_, one, other))
 
 
-def _parts(value: Any, kind: type) -> Iterable[Any] | None:
-    if issubclass(kind, _CONSTANTS) or kind.__name__ in ("_tuplegetter", "dtype") or kind.__name__.endswith("DType"):
-        return ()
+@lru_cache(512)
+def _reader_for(kind: type) -> _PartsOf | None:
+    """What lists the parts of such an object. None if it has none that matter."""
+    is_constant = issubclass(kind, _CONSTANTS) or kind.__name__ == "_tuplegetter" or kind.__name__.endswith("DType")
+    if is_constant or kind_of_type(kind):
+        return None
+    if kind in _SEQUENCES:
+        return tuple
+    if kind is dict:
+        return lambda value: (*value, *value.values())
     if kind in _WRAPPERS:
-        return gc.get_referents(value)
+        return gc.get_referents
     if kind is types.FunctionType:
-        if str(value.__module__).startswith("choreproof.") and is_library(value.__module__):
-            return None  # such as `choose`
-        return (*(value.__closure__ or ()), value.__defaults__, value.__kwdefaults__, *vars(value).values())
+        return _of_function
     if issubclass(kind, type):
-        attributes = (part for name, part in vars(value).items() if not name.startswith(("__", "_abc_")))
-        return () if is_library(value.__module__) else (*attributes, *value.__bases__)
+        return _of_class
     if kind.__name__ == "ndarray":
-        return (*value.shape, *(value.flat if value.dtype == object else value.tobytes()))
+        return lambda value: (*value.shape, *(value.flat if value.dtype == object else value.tobytes()))
     is_readable = all(
         base in _KNOWN_BASES or base.__flags__ & (_WRITTEN_IN_PYTHON | _IMMUTABLE_TYPE) == _WRITTEN_IN_PYTHON
         for base in kind.__mro__
     )
-    return _contents(value, kind) if is_readable and not hasattr(kind, "__next__") else None
+    if not is_readable or hasattr(kind, "__next__"):
+        return lambda value: None
+    slots = [part for base in kind.__mro__ for part in vars(base).values() if type(part) is types.MemberDescriptorType]
+    return partial(_of_instance, [base for base in _SEQUENCES if issubclass(kind, base)], slots)
 
 
-def _contents(value: Any, kind: type) -> list[Any]:
-    parts = [kind, *(part for base in _SEQUENCES if issubclass(kind, base) for part in base.__iter__(value))]
+def _of_function(function: Any) -> Sequence[Any] | None:
+    if str(function.__module__).startswith("choreproof.") and is_library(function.__module__):
+        return None  # such as `choose`
+    return (*(function.__closure__ or ()), function.__defaults__, function.__kwdefaults__, vars(function))
+
+
+def _of_class(kind: type) -> Sequence[Any]:
+    if is_library(kind.__module__):
+        return ()
+    return (*(part for name, part in vars(kind).items() if not name.startswith(("__", "_abc_"))), *kind.__bases__)
+
+
+def _of_instance(sequence_bases: list[Any], slots: list[Any], value: Any) -> Sequence[Any]:
+    kind = type(value)
+    parts = [kind, *(part for base in sequence_bases for part in base.__iter__(value))]
     if issubclass(kind, dict):
-        base: Any = OrderedDict if issubclass(kind, OrderedDict) else dict
-        parts += (*base.keys(value), *dict.values(value))
-    with suppress(AttributeError):
+        mapping: Any = OrderedDict if issubclass(kind, OrderedDict) else dict
+        parts += (*mapping.keys(value), *dict.values(value))
+    if kind.__dictoffset__:
         parts.append(object.__getattribute__(value, "__dict__"))
-    for base in kind.__mro__:
-        for slot in vars(base).values():
-            if type(slot) is types.MemberDescriptorType:
-                with suppress(AttributeError):
-                    parts += (slot, slot.__get__(value))
+    for slot in slots:
+        with suppress(AttributeError):
+            parts += (slot, slot.__get__(value))
     return parts
