@@ -17,7 +17,7 @@ from bytecode.instr import InstrLocation
 from choreproof.core.errors import Undecided
 from choreproof.smt.code.instrumentation import hooks, loops
 from choreproof.smt.code.instrumentation.traces import COLUMN_SHIFT
-from choreproof.smt.code.stand_ins import built_ins, keys, lazy_lists, sets, text
+from choreproof.smt.code.stand_ins import built_ins, comprehensions, keys, lazy_lists, sets, text
 from choreproof.smt.code.stand_ins.registry import NAMES, real, stand_in
 from choreproof.smt.code.values.paths import now
 
@@ -31,6 +31,7 @@ _CALLS = ("CALL", "CALL_KW", "CALL_FUNCTION_EX")
 _MAKING = (*_CALLS, "BUILD_SET", "BUILD_MAP", "BUILD_CONST_KEY_MAP")
 _SHOWING = ("__str__", "__repr__", "__format__")
 _GROWING = ("SET_ADD", "SET_UPDATE", "MAP_ADD", "DICT_UPDATE")
+_UNPACKING = ("STORE_FAST", "LOAD_FAST", "LOAD_CONST", "LOAD_SMALL", "UNPACK_", "BINARY_", "LIST_APPEND", "JUMP_BACK")
 
 
 class _Setting(NamedTuple):
@@ -53,6 +54,7 @@ def _rewritten(code: CodeType, setting: _Setting) -> CodeType:
         if now.unordered and setting.namespace is not None:
             setting = setting._replace(blind=setting.blind | loops.blind_spans(given, setting.namespace))
         entries, lists = _independent_loops(given, setting.blind) if now.unordered else ({}, set())
+        ranked = _list_comprehensions(given) if setting.make_list else {}
         for k, (before, step) in enumerate(zip([None, *given], given)):
             replacement = list(_replaced(step, before, setting)) if isinstance(step, Instr) else [()]
             if code.co_name in _SHOWING and isinstance(step, Instr) and step.name == "RETURN_VALUE":
@@ -61,6 +63,8 @@ def _rewritten(code: CodeType, setting: _Setting) -> CodeType:
                 replacement[:0] = _call(sets.listed)
             if k in entries:
                 replacement += _call(partial(sets.begin_loop, entries[k]))
+            if k in ranked:
+                replacement += [*_call(ranked[k], 2), ("UNPACK_SEQUENCE", 2)]
             changed |= replacement != [()]
             steps += (Instr(*new, location=step.location) if new else step for new in replacement)  # type: ignore[union-attr]
         if not changed:
@@ -77,6 +81,19 @@ def _rewritten(code: CodeType, setting: _Setting) -> CodeType:
 def _independent_loops(steps: list[Any], blind: frozenset[loops.Span]) -> tuple[dict[int, Any], set[int]]:
     found = list(loops.Flow(steps).independent_loops(blind))
     return {before: loop for before, loop, _ in found}, {k for *_, appends in found for k in appends}
+
+
+def _list_comprehensions(steps: list[Any]) -> dict[int, Callable[..., Any]]:
+    """The hook for each one that filters or unpacks, by the instruction before it. Others tend to be read whole."""
+    spans = {loops.span_of(step) for step in steps if isinstance(step, Instr) and step.name == "BUILD_LIST"}
+    found: dict[int, Callable[..., Any]] = {}
+    for before, loop, appends in loops.Flow(steps).independent_loops(spans) if spans else ():
+        head = next(k for k in range(before + 1, len(steps)) if isinstance(steps[k], Instr))
+        names = [step.name for step in steps[head + 1 : steps.index(steps[head].arg)] if isinstance(step, Instr)]
+        if appends and not (loop.added_to or loop.totals) and (not loop.read or any("_IF_" in name for name in names)):
+            only_unpacks = not loop.read and all(name.startswith(_UNPACKING) for name in names)
+            found[before] = partial(comprehensions.begin_comprehension, None if only_unpacks else loop.read)
+    return found
 
 
 def _with_safe_columns(step: Any) -> Any:
@@ -96,7 +113,7 @@ def _replaced(step: Instr, before: object, setting: _Setting) -> Iterator[_Step]
     yield from _with_stand_ins(step, before, setting)
     if (setting.checks_results and step.name in _CALLS) or (step.name == "BINARY_OP" and step.arg in _SET_GROWERS):
         yield from _call(sets.refused_if_unwatched)
-    if now.hashing and step.name in _MAKING:
+    if now.hashing and (step.name in _MAKING or (step.name == "BINARY_OP" and step.arg in _SET_GROWERS)):
         yield from _call(keys.check_one)
     if now.hashing and step.name in _GROWING:
         yield from (("COPY", step.arg), *_call(keys.check_one), ("POP_TOP",))

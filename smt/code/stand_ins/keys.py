@@ -13,7 +13,7 @@ from typing import Any
 
 from choreproof.smt.code.stand_ins.registry import Function, StandIn, attribute, real, replaces, stand_in
 from choreproof.smt.code.values import refusals
-from choreproof.smt.code.values.kinds import kind_of_type
+from choreproof.smt.code.values.kinds import Unknown, kind_of_type
 from choreproof.smt.code.values.opaque import is_opaque
 from choreproof.smt.code.values.paths import give_up, now
 from choreproof.smt.code.values.places import is_library
@@ -34,7 +34,8 @@ _MAKERS = {kind.__name__: kind for kind in (dict, set, frozenset)} | {
 _OF_KEYED = frozenset((*_ONE_KEY, *_MANY_KEYS, "fromkeys"))
 METHODS = _OF_KEYED.union(_SEARCHES, _MAKERS)
 
-_KEYED: tuple[type, ...] = (set, frozenset, dict, MappingProxyType, type({}.keys()), type({}.items()))
+_VIEWS: tuple[type, ...] = (type({}.keys()), type({}.items()))
+_KEYED: tuple[type, ...] = (set, frozenset, dict, MappingProxyType, *_VIEWS)
 _SEQUENCES = (list, tuple, collections.deque)
 _CACHE = type(functools.cache(len))
 _MAX_DEPTH = 6
@@ -54,7 +55,15 @@ def check_two(pair: tuple[Any, Any]) -> None:
         _check_nested(left, right)
     for container, other in (pair, pair[::-1]):
         if issubclass(type(container), _KEYED):
-            _check([*_keys(container), other])
+            _check([*_keys(container), other, *(_met_by_a_view(other) if issubclass(type(container), _VIEWS) else ())])
+
+
+def _met_by_a_view(other: Any) -> Iterable[Any]:
+    """The operators of `keys()` and `items()` take any iterable."""
+    if issubclass(type(other), (*_SEQUENCES, range)):
+        return other  # type: ignore[no-any-return]
+    is_unseen = hasattr(type(other), "__iter__") and not issubclass(type(other), (*_KEYED, str, Unknown))
+    return give_up(refusals.UNSEEN_KEYS) if is_unseen else ()
 
 
 def _check_nested(left: Any, right: Any) -> None:

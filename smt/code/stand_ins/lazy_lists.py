@@ -3,20 +3,27 @@
 import copy
 import operator
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from types import CodeType
-from typing import Any
+from itertools import chain
+from types import CodeType, FunctionType
+from typing import Any, NamedTuple
 
 from choreproof.smt.code.stand_ins.registry import DISGUISES, Function, StandIn
+from choreproof.smt.code.stand_ins.set_loops import IndependentRounds
 from choreproof.smt.code.values import refusals
 from choreproof.smt.code.values.extremes import contest_of
-from choreproof.smt.code.values.kinds import is_unknown, kind_of_type
-from choreproof.smt.code.values.paths import give_up
-from choreproof.smt.code.values.rankings import FEWEST_RANKED, Pending, Ranking, decided
+from choreproof.smt.code.values.kinds import kind_of_type
+from choreproof.smt.code.values.paths import give_up, now
+from choreproof.smt.code.values.rankings import Pending, Ranking, can_leave_ties_open, decided
+from choreproof.smt.code.values.symbolic import is_symbolic
 
 _SORTS = {"sort", "sorted", "argsort", "nsmallest", "nlargest"}
-_MOVING = {"append", "extend", "insert", "clear", "reverse", "__len__", "__setitem__", "__delitem__", "__imul__"}
+_MOVING = {"append", "extend", "insert", "clear", "reverse", "__len__", "__setitem__", "__delitem__"}
 _OF_EVERY_OBJECT = {"__new__", "__init__", "__getattribute__", "__class_getitem__"}
-_set_class = vars(object)["__class__"].__set__
+_REFLECTED = {
+    f"__r{name}__": getattr(operator, f"__{name}__")
+    for name in ("add", "sub", "mul", "truediv", "floordiv", "mod", "pow", "and", "or", "xor", "lshift", "rshift")
+} | {"__rdivmod__": divmod}
+set_class = vars(object)["__class__"].__set__
 
 
 class SortableList(list[Any]):
@@ -31,7 +38,7 @@ class SortableList(list[Any]):
             list.sort(self, key=lambda value: keys.append(key(value)) or 0)  # type: ignore[func-returns-value]
         if order := ranked(self, keys, reverse):
             self[:] = [*list.__iter__(order)]
-            _set_class(self, HalfSorted)
+            set_class(self, HalfSorted)
         else:
             list.sort(self, key=replaying(keys), reverse=reverse)
 
@@ -56,16 +63,17 @@ class HalfSorted(SortableList):
     """Some entries are `Pending`. Methods that only move entries about are those of `list`."""
 
     __slots__ = ()
+    __array_priority__ = -1.0  # so that numpy's scalars, but not its arrays, let it go first
 
     def __getitem__(self, index: Any) -> Any:
         found = list.__getitem__(self, index)
         return HalfSorted(found) if type(index) is slice else decided(found)
 
     def __iter__(self) -> Iterator[Any]:
-        return _Reader(list.__iter__(self))
+        return RankingReader(list.__iter__(self), lambda: self)
 
     def __reversed__(self) -> Iterator[Any]:
-        return _Reader(list.__reversed__(self))
+        return RankingReader(list.__reversed__(self))
 
     def __contains__(self, value: Any) -> bool:
         if self._open_part() and _is_a_name(value) and all(map(_is_a_name, values := self._in_any_order())):
@@ -73,10 +81,17 @@ class HalfSorted(SortableList):
         return value in iter(self)
 
     def __deepcopy__(self, memo: dict[int, Any]) -> Any:
-        if self._open_part() and all(map(_is_atomic, self._in_any_order())):
+        if self._open_part() and all(map(is_atomic, self._in_any_order())):
             return self.copy()
         self._decide()
         return copy.deepcopy(self, memo)
+
+    def sort(self, *, key: Any = None, reverse: Any = False) -> None:
+        if (order := sorted_again(self, key, reverse)) is None:
+            self._decide()
+            return self.sort(key=key, reverse=reverse)
+        self[:] = [*list.__iter__(order)]
+        return None
 
     def pop(self, index: Any = -1, /) -> Any:
         return decided(list.pop(self, index))
@@ -122,27 +137,29 @@ class HalfSorted(SortableList):
 
     def _decide(self) -> None:
         self[:] = [*self]
-        _set_class(self, SortableList)
+        set_class(self, SortableList)
 
 
-class _Reader:
-    __slots__ = ("_entries",)
+class RankingReader:
+    """`source` gives all that it will go through, as a list, until it has begun."""
 
-    def __init__(self, entries: Iterator[Any]) -> None:
-        self._entries = entries
+    __slots__ = ("entries", "source")
 
-    def __iter__(self) -> "_Reader":
+    def __init__(self, entries: Iterator[Any], source: Callable[[], Any] | None = None) -> None:
+        self.entries, self.source = entries, source
+
+    def __iter__(self) -> "RankingReader":
         return self
 
     def __next__(self) -> Any:
-        entry = next(self._entries)
+        entry, self.source = next(self.entries), None
         return entry._ranking.at(entry._place) if type(entry) is Pending else entry
 
     def __length_hint__(self) -> int:
-        return operator.length_hint(self._entries)
+        return operator.length_hint(self.entries)
 
-    def __copy__(self) -> "_Reader":
-        return _Reader(copy.copy(self._entries))
+    def __copy__(self) -> "RankingReader":
+        return RankingReader(copy.copy(self.entries))
 
     def __reduce_ex__(self, protocol: Any) -> Any:
         give_up(refusals.HALF_SORTED)
@@ -153,8 +170,9 @@ def _after_deciding(name: str) -> Function:
         for argument in arguments:
             if type(argument) is HalfSorted:
                 argument._decide()
-        if name == "__radd__":  # `list + self` would read its memory next
-            return NotImplemented
+        if name in _REFLECTED:  # Python goes on to the list's own + and *, but numpy has had its turn
+            is_numpys = type(arguments[1]).__module__ == "numpy"
+            return _REFLECTED[name](*arguments[::-1]) if is_numpys else NotImplemented
         if name in vars(operator) and name.startswith("__"):
             return getattr(operator, name)(*arguments)
         return getattr(SortableList, name)(*arguments, **keywords)
@@ -162,7 +180,7 @@ def _after_deciding(name: str) -> Function:
     return method
 
 
-for _name in {*vars(list), "__radd__"} - {*vars(HalfSorted), "copy", "__iadd__"} - _MOVING - _OF_EVERY_OBJECT:
+for _name in {*vars(list), *_REFLECTED} - {*vars(HalfSorted), "copy", "__iadd__"} - _MOVING - _OF_EVERY_OBJECT:
     if callable(getattr(list, _name, print)):
         setattr(HalfSorted, _name, _after_deciding(_name))
 for _ours in (SortableList, HalfSorted):
@@ -172,13 +190,58 @@ for _ours in (SortableList, HalfSorted):
 
 def ranked(values: Sequence[Any], keys: Sequence[Any], reverse: Any) -> HalfSorted | None:
     """None if the real sort must do it."""
-    if len(keys) < FEWEST_RANKED or type(reverse) not in (bool, int):
+    if len(keys) < 2 or type(reverse) not in (bool, int):
         return None
     contest = contest_of(keys, greatest=bool(reverse))
-    # `x is None` is not rewritten, so it could not refuse a pending entry.
-    if contest is None or any(value is None or type(value) is bool for value in values):
+    if contest is None or not can_be_pending(values):
         return None
     return HalfSorted(Ranking(values, contest, greatest=bool(reverse)).entries())
+
+
+def sorted_again(values: HalfSorted, key: Any, reverse: Any) -> HalfSorted | None:
+    """None if its present order must be decided first. That only breaks ties, which may be none or stay open."""
+    if type(reverse) is not bool or not values._open_part():
+        return None
+    elements = values._in_any_order()
+    if (rounds := unordered_rounds(elements, lambda: [key], unread=[values])) is None:
+        return None
+    keys: list[Any] = []
+    rankings: list[Ranking] = []
+
+    def is_ranked() -> bool:
+        if contest := contest_of(keys, greatest=reverse):
+            can_tie = type(keys[0]) is not tuple
+            if can_leave_ties_open(contest) if can_tie else len({one[1:] for one in keys}) == len(keys):
+                rankings.append(Ranking(elements, contest, greatest=reverse, any_tie=can_tie))
+        return bool(rankings) and can_be_pending(elements)
+
+    rounds.checks.append(is_ranked)
+    keys.extend(element if key is None else key(element) for element in rounds)
+    return HalfSorted(rankings[0].entries())
+
+
+class _Unordered(NamedTuple):
+    """What `IndependentRounds` goes through, in place of a set's order."""
+
+    elements: list[Any]
+    collection: None = None
+
+    def first(self, rounds: Any) -> None:
+        """Asked if two rounds add equal objects to a set. Then the order matters after all."""
+        now.path.abandon_shortcut(next(shortcut for shortcut in now.path.shortcuts if shortcut.owner.order is self))
+
+
+def unordered_rounds(
+    elements: list[Any], reached: Callable[[], list[Any]], unread: Sequence[Any] = ()
+) -> IndependentRounds | None:
+    """One pass, after which the run starts again and gets None here if any round had a side effect."""
+    rounds = IndependentRounds(_Unordered(elements), reached, unread)  # type: ignore[arg-type]
+    return rounds if rounds.shortcut else None
+
+
+def can_be_pending(values: Sequence[Any]) -> bool:
+    """`x is None` is not rewritten, so it could not refuse a pending entry."""
+    return not any(value is None or type(value) is bool for value in values)
 
 
 def replaying(keys: Sequence[Any], then: Any = None) -> Callable[[Any], Any]:
@@ -192,8 +255,9 @@ def _is_a_name(value: Any) -> bool:
     return type(value) is str or kind_of_type(type(value)) is not None
 
 
-def _is_atomic(value: Any) -> bool:
-    return all(map(_is_atomic, value)) if type(value) is tuple else _is_a_name(value) or is_unknown(value)
+def is_atomic(value: Any) -> bool:
+    """A number, a name or a tuple of those. Nothing in it can change."""
+    return all(map(is_atomic, value)) if type(value) is tuple else _is_a_name(value) or is_symbolic(value)
 
 
 def _list_maker(kind: type) -> StandIn:
@@ -213,9 +277,21 @@ _LIST, SORTABLE_LIST = _list_maker(list), _list_maker(SortableList)
 def list_maker_for(code: CodeType, namespace: Mapping[str, Any] | None) -> StandIn | None:
     """What serves for `list` in code that sorts. The built-in algorithms read all of each sort, and do without."""
     sorts = _SORTS.intersection(_names(code))
-    if not sorts or str((namespace or {}).get("__name__")).startswith("choreproof.reference."):
+    if namespace is not None and str(namespace.get("__name__")).startswith("choreproof.reference."):
+        return None
+    if not (sorts or (namespace is not None and _is_beside_a_sort(code, namespace))):
         return None
     return SORTABLE_LIST if "sort" in sorts else _LIST
+
+
+def _is_beside_a_sort(code: CodeType, namespace: Mapping[str, Any]) -> bool:
+    """Whether a function in the same file of the user's sorts, and so may hand this one a ranking."""
+    if code.co_filename != namespace.get("__file__") or "-packages" in code.co_filename:
+        return False
+    classes = (vars(value).values() for value in namespace.values() if issubclass(type(value), type))
+    functions = (value for value in chain(namespace.values(), *classes) if type(value) is FunctionType)
+    codes = (function.__code__ for function in functions if function.__globals__ is namespace)
+    return any(not _SORTS.isdisjoint(_names(other)) for other in codes)
 
 
 def _names(code: CodeType) -> Iterator[str]:

@@ -7,7 +7,7 @@ from fractions import Fraction
 from itertools import chain
 from typing import Any
 
-from choreproof.smt.code.stand_ins.lazy_lists import HalfSorted, SortableList, ranked, replaying
+from choreproof.smt.code.stand_ins.lazy_lists import HalfSorted, SortableList, ranked, replaying, sorted_again
 from choreproof.smt.code.stand_ins.registry import Function, replaces
 from choreproof.smt.code.stand_ins.sets import (
     in_any_order,
@@ -74,6 +74,8 @@ def _sorted(function: Any, values: Any, /, *, key: Any = None, reverse: bool = F
     is_a_set = key is not None and now.unordered and is_unordered(values)
     if is_a_set and (found := sorted_by_key(values, key, reverse=reverse)) is not None:
         return found
+    if type(values) is HalfSorted and (again := sorted_again(values, key, reverse)) is not None:
+        return again
     values = [*(in_any_order(values) if key is None and now.unordered else values)]
     keys = values if key is None else [*map(key, values)]
     return ranked(values, keys, reverse) or function(values, key=replaying(keys), reverse=reverse)

@@ -82,6 +82,8 @@ def joined(parts: Iterable[Any], separator: str = "") -> Any:
 
 
 def remainder(left: Any, right: Any) -> Any:
+    if type(left) is str and is_unknown(right) and "%" not in left:  # whether it raises depends on the type
+        give_up(refusals.TYPE_TEST)
     return _made_as_text(operator.mod, left, right) if type(left) is str else left % right
 
 

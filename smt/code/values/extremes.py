@@ -10,7 +10,7 @@ from choreproof.smt.code.regions.polyhedra import Shape
 from choreproof.smt.code.regions.zero_patterns import PatternSet
 from choreproof.smt.code.values.kinds import kind_of_type
 from choreproof.smt.code.values.paths import TOO_HARD, now
-from choreproof.smt.code.values.symbolic import Symbolic, is_symbolic, kind_of, linear_form
+from choreproof.smt.code.values.symbolic import Derived, Symbolic, is_symbolic, kind_of, linear_form
 from choreproof.smt.linear import Inequality, Linear
 
 Question = tuple[tuple[Linear, ...], bool, bool]  # the forms, whether the greatest wins, and whether any tied one may
@@ -79,10 +79,11 @@ def _exact_forms(keys: Sequence[Any]) -> tuple[Linear, ...] | None:
     """The common case: costs and their sums, some of which are still the 0 that they started as."""
     forms, zero = [], None
     for key in keys:
-        if type(key) is Symbolic:
+        # Floats that are known must go through `compare`, which notices near ties.
+        if type(key) is Symbolic or (type(key) is Derived and type(key._form) is Linear and key._form.space.names):
             forms.append(key._form)
             zero = key._form.space.zero
-        elif type(key) is int and not key:
+        elif (type(key) is int or issubclass(type(key), float)) and not key and kind_of_type(type(key)):
             forms.append(None)
         else:
             return None

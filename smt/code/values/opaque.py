@@ -9,6 +9,7 @@ import sys
 from collections.abc import Callable, Iterator
 from typing import Any
 
+from choreproof.smt.code.values import refusals
 from choreproof.smt.code.values.kinds import (
     TEXT,
     Kind,
@@ -195,6 +196,19 @@ class Opaque(Unknown):
             return self._other(self._kind, finite=self._finite)
 
         return method
+
+
+class Truth(Opaque):
+    """The answer to a comparison, where it is not known whether Python or numpy gives it. They differ under `~`."""
+
+    __slots__ = ("_answer",)
+
+    def __init__(self, answer: bool) -> None:
+        super().__init__(refusals.FRACTION_AND_NUMPY, caller()[0])
+        self._answer = answer
+
+    def __bool__(self) -> bool:
+        return self._answer
 
 
 def is_opaque(value: object) -> bool:

@@ -86,7 +86,9 @@ class Path:
         "failed_shortcuts",
         "has_symbols",
         "is_seeded",
+        "left_ties_open",
         "luck",
+        "may_leave_ties_open",
         "near_tie",
         "notes",
         "obstacle",
@@ -108,6 +110,7 @@ class Path:
         shard: Shard | None = None,
         luck: Random | None = None,
         has_symbols: bool = True,
+        may_leave_ties_open: bool = False,
     ) -> None:
         self.region: Any = region
         self.decisions = list(decisions)
@@ -125,6 +128,8 @@ class Path:
         self.order_count = 1  # how many other choices there were
         self.one_order_serves = False  # for the function that is running
         self.cache_keys: dict[object, Any] = {}  # what each functools cache has been asked
+        # A sort may put equal costs in every order, if the walk can go back to their real order where that fails.
+        self.may_leave_ties_open, self.left_ties_open = may_leave_ties_open, False
         self.texts = 0  # how often a cost was about to be shown
         self.unread: set[Place] = set()  # where a time or a random number was replaced by one that cannot be read
         self.is_seeded = False  # the target has been seen to seed a generator
@@ -218,7 +223,7 @@ class Path:
             return False
         (region, shard, given), failed = self._start, self.failed_shortcuts
         decisions = self.decisions[: max(given, len(failed[max(failed)].questions))]
-        Path.__init__(self, region, decisions, shard, self.luck, self.has_symbols)
+        Path.__init__(self, region, decisions, shard, self.luck, self.has_symbols, self.may_leave_ties_open)
         self.failed_shortcuts = failed
         return True
 

@@ -3,12 +3,11 @@
 from collections.abc import Callable, Sequence
 from typing import Any
 
+from choreproof.smt.code.regions.zero_patterns import PatternSet
 from choreproof.smt.code.values import refusals
 from choreproof.smt.code.values.extremes import Contest, winner
 from choreproof.smt.code.values.opaque import Opaque
-from choreproof.smt.code.values.paths import give_up
-
-FEWEST_RANKED = 3  # a shorter sort is decided by its first place
+from choreproof.smt.code.values.paths import give_up, now
 
 
 class Ranking:
@@ -56,6 +55,21 @@ class Pending(Opaque):
         give_up(refusals.HALF_SORTED)
 
     _other = _calculate = __getattr__ = _refuse
+
+
+def can_leave_ties_open(contest: Contest) -> bool:
+    """Whether to try equal keys in every order, which spares the forks on which of them are equal.
+
+    That pays where ties are the exception: among distinct costs that leave most other costs free.
+    """
+    path, forms = now.path, contest.forms
+    if not path.may_leave_ties_open or contest.hopeless or type(path.region) is PatternSet:
+        return False
+    used = {position for form in forms for position, _ in form.support}
+    if len(set(forms)) < len(forms) or 2 * len(used) > len(forms[0].space.names):
+        return False
+    path.left_ties_open = True
+    return True
 
 
 def decided(entry: Any) -> Any:

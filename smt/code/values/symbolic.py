@@ -25,7 +25,7 @@ from choreproof.smt.code.values.kinds import (
     kind_of_type,
     meant_by,
 )
-from choreproof.smt.code.values.opaque import Opaque, guarded_class, opaque_here, shown
+from choreproof.smt.code.values.opaque import Opaque, Truth, guarded_class, opaque_here, shown
 from choreproof.smt.code.values.operands import Binary, array_rules, note_numpy, with_other_type
 from choreproof.smt.code.values.paths import Note, Operation, give_up, now
 from choreproof.smt.linear import Linear, Space
@@ -220,6 +220,8 @@ def compare(operation: Binary, left: Any, right: Any) -> Any:
             answer = (path.fork(above) or path.fork(-above)) is (operation is operator.ne)
     if not (is_numpy(left_kind) or is_numpy(right_kind)):
         return answer
+    if Fraction in (left_kind[0], right_kind[0]):
+        return Truth(bool(answer))
     note_numpy(kind := kind_of_result(operation, left_kind, right_kind))
     return kind[0](answer)
 
@@ -318,6 +320,8 @@ class Symbolic(Unknown):
     def __round__(self, digits: Any = None) -> Any:
         if digits is None:
             return _rounded(self, floors.nearest, WHOLE)
+        if not hasattr(type(digits), "__index__"):
+            give_up(refusals.arguments(round))
         unit = Fraction(10) ** -operator.index(digits)
         return _rounded(self, floors.nearest, self._kind, unit, unit, zero_sign=lambda: has_sign_bit(self))
 
@@ -328,7 +332,7 @@ class Symbolic(Unknown):
         return _divided(operator.mod, self, other)
 
     def __divmod__(self, other: Any) -> Any:
-        return self // other, self % other
+        return (self // other, self % other) if kind_of(other) else give_up(refusals.arguments(divmod))
 
     __float__, __complex__ = shown(_refused(refusals.COMPILED), 1.0), _refused(refusals.COMPILED)
     __int__ = __index__ = shown(_refused(refusals.INTEGER), 1)

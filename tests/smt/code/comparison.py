@@ -4,8 +4,8 @@ import logging
 import math
 import warnings
 from collections import deque
-from collections.abc import Iterator
-from contextlib import contextmanager
+from collections.abc import Iterator, KeysView
+from contextlib import contextmanager, suppress
 from fractions import Fraction
 from functools import cache
 from itertools import product
@@ -19,7 +19,7 @@ from choreproof.smt.code.instrumentation.bytecode_rewriter import rewritten
 from choreproof.smt.code.stand_ins.numpy.arrays import CostArray
 from choreproof.smt.code.stand_ins.registry import real
 from choreproof.smt.code.values.logarithms import Logarithm
-from choreproof.smt.code.values.opaque import is_opaque
+from choreproof.smt.code.values.opaque import Truth, is_opaque
 from choreproof.smt.code.values.operands import DISGUISES
 from choreproof.smt.code.values.paths import NO_PATH, Note, NotFollowed, Path, now
 from choreproof.smt.code.values.symbolic import is_symbolic, symbol
@@ -37,7 +37,7 @@ _HELPERS = {
 
 # Sums and quotients of these are exact in floats.
 POINTS = [*product((0, 1, 2), repeat=2), (4, 1), (1, 4), (Fraction(1, 2), Fraction(2)), (Fraction(0), Fraction(1, 2))]
-_SPACE = Space(["a", "b"])
+_SPACE = Space(["a", "b", *"uvwx"])  # ties stay open only in a sort that leaves most costs free
 
 
 class Call(NamedTuple):
@@ -45,6 +45,7 @@ class Call(NamedTuple):
     arguments: tuple[str, ...]
     keywords: tuple[tuple[str, str], ...] = ()
     use: str | None = None
+    open_ties: bool = False
 
 
 class Raised(NamedTuple):
@@ -96,6 +97,8 @@ def _compiled(text, symbolic):
     names = {}
     exec(text, NAMESPACE, names)
     code = names["function"].__code__
+    # With this name in it, the code is rewritten as if a sort stood beside it.
+    code = code.replace(co_names=(*code.co_names, "sorted"))
     return FunctionType(rewritten(code, NAMESPACE) if symbolic else code, NAMESPACE)
 
 
@@ -149,7 +152,7 @@ def _seen(value):
         return Items(kind, [*map(_seen, value.items())])
     if kind in (set, frozenset):
         return Items(set, [*map(_seen, kind.__iter__(value))])
-    if issubclass(kind, list | tuple | deque | Iterator | np.flatiter):
+    if issubclass(kind, list | tuple | deque | KeysView | Iterator | np.flatiter):
         return Items(Iterator if issubclass(kind, Iterator) else kind, [*map(_seen, value)])
     return real(value)
 
@@ -186,6 +189,8 @@ def _fits_opaque(ours, theirs, point, reading):
         return False
     if ours._finite and _is_number(theirs) and not math.isfinite(theirs):
         return False
+    if type(ours) is Truth:
+        return bool(ours) == theirs
     if type(ours) is Logarithm and not is_opaque(ours._of):
         return math.isclose(getattr(math, ours._base)(at(ours._of, point, 0)), theirs, abs_tol=1e-9)
     return not (ours._finite and type(theirs) is Array)
@@ -195,19 +200,23 @@ def raises(call):
     return type(_run(call, 2, 1, False)) is Raised
 
 
-def _outcomes(call, point):
-    """The region, and an outcome for each order of a set. None if the call is refused there."""
+def _symbolic_run(call):
+    with suppress(NotFollowed):
+        return _run(call, *map(symbol, _SPACE.variables[:2]), True)
+
+
+def _outcomes(call, point, open_ties):
+    """The region, and an outcome for each order of a set or of open ties. None if the call is refused there."""
     region, decisions, found = AroundAPoint(point), [], []
     while True:
-        now.path = path = Path(region, decisions)
-        try:
-            found.append((_run(call, *map(symbol, _SPACE.variables), True), path.notes))
-        except NotFollowed:
-            assert path.obstacle
-        finally:
-            now.path = NO_PATH
+        now.path = path = Path(region, decisions, may_leave_ties_open=open_ties)
+        outcome = _symbolic_run(call)
+        while path.rewind():
+            outcome = _symbolic_run(call)
+        now.path = NO_PATH
         if path.obstacle:
             return region, None
+        found.append((outcome, path.notes))
         if not (decisions := path.next_decisions()):
             return region, found
 
@@ -219,7 +228,7 @@ def difference(call):
         point, reading = (1, a, b), int(type(a) is Fraction)
         found = next((found for region, found in known if region.holds(point)), False)
         if found is False:
-            known.append(_outcomes(call, point))
+            known.append(_outcomes(call, point, call.open_ties))
             found = known[-1][1]
         if found is None or (reading and any(Note.INTEGERS in notes for _, notes in found)):
             continue

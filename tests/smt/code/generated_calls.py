@@ -24,11 +24,19 @@ MORE_UNKNOWNS = [
     *("b", "-float(a)", "a * b", "a // 2", "Fraction(a)", "b - b + 2", "b * np.int64(1)", "statistics.mean([a, b])"),
     *("np.log(b + 1.0)", "np.std([a, b])", "np.exp(-1.0 * a)", "int(math.sqrt(a))", "str(a)"),
     *("[[a, b], [b - a, 2]]", "[a, math.inf, 0.5]", "[(a, 1), (b, 0), (1, 2)]", "[math.log(a + 1), math.log(b + 1)]"),
-    *("(x for x in (a, b, 1))", "{a: 1, b: 2}", "collections.deque([a, b])", "sorted([a, b, 1], reverse=True)"),
+    *(
+        "(x for x in (a, b, 1))",
+        "{a: 1, b: 2}",
+        "{a: 1}.keys()",
+        "{1: 0}.keys()",
+        "collections.deque([a, b])",
+        "sorted([a, b, 1], reverse=True)",
+    ),
     *("np.array([[a, b], [2, a]])", "np.array([[a, 1, b], [b, 0, -a]], float).T", "-np.array([a, b, 0], float)"),
     *("np.array([a, math.nan, b], float)", "np.array([math.inf, a, -math.inf], float)", "np.array(a - b)"),
-    *("np.array([[a, b], [1, a]], object)", "np.log(np.array([a, b, 1]) + 1)", "np.array([a, b], float)[:0]"),
+    *("np.array([[a, b], [1, a]], object)", "np.log(np.array([a, b, 1]) + 1)", "np.array([a, b])[:0]"),
     *("np.array([a, b, 1, a, b], float)", "np.argsort([[a, b, 1], [1, a, b]], kind='stable')"),
+    *("np.argsort([a, b, 1, 2])", "sorted([(a, 1), (b, 0), (1, 2)])"),
     *("sorted_in_place([0, 1, 2, 3], [a, 1, b, 2].__getitem__)", "sorted_in_place([1, 0], None)"),
 ]
 CONSTANTS = [
@@ -67,6 +75,8 @@ UNARY_OPERATORS = [
     *(f"{name}(x)" for name in ("abs", "round", "len", "list", "tuple", "complex", "callable", "operator.index")),
     *(f"{name}(x)" for name in ("math.floor", "math.ceil", "math.trunc", "copy.copy", "copy.deepcopy", "dict")),
     *("collections.deque(x)", "collections.Counter(x)", "statistics.median(x)", "bisect.bisect(x, 1)"),
+    *("[y for y in x if y != 1]", "[y for y, _ in x]", "[[y] for y in x]", "[z for y in x for z in [y] * 2 if y]"),
+    *("seen = []; [y for y in x if not seen.append(y)], seen", "sorted(x, key=lambda y: (-y, y))", "x.remove(1); x"),
 ]
 # What is done with the result r, given the first operand x. Tuples and lists skip objects that are the same.
 USES = ["(r, 0) < (x, 1)", "[r] == [x]", "r in [x]", "np.divide(1, r)", "min(0, 1, key=[(r, 1), (x, 0)].__getitem__)"]
@@ -154,4 +164,4 @@ def _drawn(subject, keyword, luck, count):
         return Call(subject.source, (), ((keyword, first),))
     use = luck.choice(USES) if luck.random() < 0.25 else None
     keywords = [keyword, "out"] if keyword == "where" else [keyword] if keyword else []  # else cells are left unset
-    return Call(subject.source, given, tuple((name, value(name)) for name in keywords), use)
+    return Call(subject.source, given, tuple((name, value(name)) for name in keywords), use, luck.random() < 0.5)

@@ -3,6 +3,7 @@
 import copy
 import operator
 from collections.abc import Callable, Iterable, Iterator
+from fractions import Fraction
 from functools import partial
 from typing import Annotated, Any
 
@@ -12,6 +13,7 @@ from choreproof.smt.code.stand_ins.registry import DECLINED, DISGUISES, Function
 from choreproof.smt.code.values import refusals
 from choreproof.smt.code.values.kinds import is_unknown, kind_of_type
 from choreproof.smt.code.values.opaque import is_opaque, shown
+from choreproof.smt.code.values.operands import note_numpy
 from choreproof.smt.code.values.paths import Note, give_up, now
 from choreproof.smt.code.values.symbolic import converted, is_symbolic
 
@@ -72,7 +74,9 @@ class CostArray:
         return len(self.cells)
 
     def __getitem__(self, index: Any) -> Any:
-        found = self.cells[index := as_real(index)]
+        found = self.cells[index if type(index) is int else (index := as_real(index))]
+        if is_symbolic(found):
+            return found
         return found if type(found) is np.ndarray and self._is_one_object(index) else self._like(found)
 
     def __setitem__(self, index: Any, value: Any) -> None:
@@ -81,7 +85,11 @@ class CostArray:
         elif is_unknown(value) or kind_of_type(type(value)):
             cell = cast(value, self.dtype)
             self.cells[index] = grid([cell], ()) if type(self.cells[index]) is np.ndarray else cell
-        elif is_numeric(value) or not holds_costs(value):
+        elif not holds_costs(value):
+            real = np.empty(self.cells.shape, self.dtype)
+            real[index] = as_real(value)
+            self.cells[index] = grid(np.asarray(real[index]).flat, np.shape(real[index]))[()]
+        elif is_numeric(value) and (self.dtype.kind != "O" or np.ndim(shadow(value)) <= np.ndim(self.cells[index])):
             shadow(self)[index] = shadow(value)  # which raises if the shapes do not fit
             self.cells[index] = lifted(value, self.dtype).cells[()]
         else:
@@ -307,10 +315,12 @@ def lifted(value: Any, dtype: Any = None, *, as_given: bool = False) -> CostArra
 
 
 def require_one_dtype(value: Any) -> None:
-    """The mean of ints is an int or a float by its value, and so is the dtype that numpy chooses for it."""
+    """Where numpy chooses the dtype. For Fractions it would choose objects, and for a mean go by its value."""
     if is_unknown(value):
         if len(value._kind or ()) > 2:
             give_up(refusals.INT_OR_FLOAT)
+        if Fraction in (value._kind or ())[1:] and value._kind[0] is not Fraction:
+            now.path.note(Note.INTEGERS)
     elif issubclass(type(value), list | tuple):
         for part in value:
             require_one_dtype(part)
@@ -319,6 +329,8 @@ def require_one_dtype(value: Any) -> None:
 def _leaves(value: Any, depth: int, dtype: Any) -> Iterator[Any]:
     if (DISGUISES.get(type(value)) or type(value)) is np.ndarray and value.ndim == depth:
         cells = (value.cells if type(value) is CostArray else as_real(value)).flat
+        if value.dtype.kind == "f" and dtype.kind in "iu":  # unlike a lone inf, one in an array is cast without error
+            cells = (cell if is_unknown(cell) else cell.astype(dtype) for cell in cells)
         yield from map(as_python, cells) if dtype.kind == "O" and value.dtype.kind != "O" else cells
     elif depth:
         for part in value:
@@ -372,5 +384,6 @@ def as_python(cell: Any) -> Any:
         return cell.item() if isinstance(cell, np.generic) else cell
     if not (cell._kind and issubclass(cell._kind[0], np.generic)):
         return cell
+    note_numpy(cell._kind)
     kind = (type(cell._kind[0](1).item()),) * 2
     return cell._as(kind) if is_opaque(cell) else converted(cell, kind)

@@ -21,6 +21,7 @@ from choreproof.smt.code.stand_ins.numpy.arrays import (
     followed,
     grid,
     holds_costs,
+    is_number,
     is_numeric,
     lifted,
     require_one_dtype,
@@ -77,7 +78,9 @@ def _astype(function: Function, array: Ours, /, dtype: Option, *, copy: bool = T
 def _fromiter(function: Function, values: Any, /, dtype: Option) -> Any:
     if not holds_costs(values := list(values)):
         return concretely(function, values, dtype)
-    return _as_type(values, function(shadow(values), dtype)) if is_numeric(values) else give_up(refusals.COMPILED)
+    return (
+        _as_type(values, function(shadow(values), dtype)) if all(map(is_number, values)) else give_up(refusals.COMPILED)
+    )
 
 
 def _float64(function: Function, value: Numeric, /) -> Any:
@@ -92,24 +95,25 @@ def _blank(function: Function, *arguments: Option, **keywords: Option) -> Any:
 def _blank_like(function: Function, a: Array, /, *arguments: Option, **keywords: Option) -> Any:
     """`zeros_like` of an array of whole costs is meant to hold such costs, so it is one of ours even as int64."""
     lifted(a)  # which notes that its type rests on the costs being ints
-    return _made(function, function(shadow(a), *arguments, **keywords), for_costs=holds_costs(a))
+    return _made(function, function(shadow(a), *as_real(arguments), **keywords), for_costs=holds_costs(a))
 
 
 def _full(function: Function, like: Any, /, fill_value: Numeric, *arguments: Option, **keywords: Option) -> Any:
     """`like` is a shape, or for `full_like` an array."""
     if holds_costs(like) if function is np.full else not (type(like) is CostArray or is_numeric(like)):
         return DECLINED
-    require_one_dtype([like, fill_value])
     if function is np.full_like:
         lifted(like)
     filler = shadow(fill_value) if holds_costs(fill_value) else as_real(fill_value)
-    model = function(shadow(like), filler, *arguments, **keywords)
+    model = function(shadow(like), filler, *as_real(arguments), **keywords)
     is_asked = bool(arguments) or "dtype" in keywords
+    if function is np.full and not is_asked:
+        require_one_dtype(fill_value)
     array = _made(function, model, for_costs=holds_costs((like, fill_value)) and not is_asked)
     if holds_costs(fill_value):
         if type(array) is not CostArray:
             give_up(refusals.NARROW)
-        array[...] = fill_value
+        array[...] = lifted(fill_value) if model.dtype.kind == "O" else fill_value
     return array
 
 
@@ -199,7 +203,7 @@ def _scalar_method(method: Function, number: Numeric, /, *options: Option, **nam
     if name == "round":
         return followed(np.round, number, *options, **named)
     if name == "astype":
-        return _as_type(number, model)
+        return _as_type(number, model) if isinstance(model, np.generic) else DECLINED
     if options or named:
         return DECLINED
     return as_python(number) if name in ("item", "tolist") else cast(number, model.dtype)

@@ -2,8 +2,8 @@
 
 import math
 import operator
-from fractions import Fraction
 from functools import partial
+from itertools import repeat
 from typing import Annotated, Any
 
 import numpy as np
@@ -24,6 +24,7 @@ from choreproof.smt.code.stand_ins.numpy.arrays import (
     holds_costs,
     is_numeric,
     lifted,
+    require_one_dtype,
     shadow,
 )
 from choreproof.smt.code.stand_ins.registry import DECLINED, Function
@@ -98,13 +99,18 @@ _RULES: dict[Any, Function] = {
 
 
 def cell_by_cell(rule: Function, operands: list[Any], model: Any) -> Any:
-    columns = (np.broadcast_to(operand, np.shape(model)).flat for operand in operands)
+    shape, columns = np.shape(model), []
+    for operand in map(np.asarray, operands):
+        is_one = not operand.ndim  # `broadcast_to` is slow
+        spread = operand if is_one or operand.shape == shape else np.broadcast_to(operand, shape)
+        columns.append(repeat(operand[()], math.prod(shape)) if is_one else spread.flat)
     return finished(map(rule, *columns), model)
 
 
 def _cells(operand: Any, *, meets_floats: bool) -> Any:
     """A Python number takes the type of the array that it meets."""
     if meets_floats and is_unknown(operand) and len(operand._kind or ()) > 2:  # an int or a float, by its value
+        now.path.note(Note.INTEGERS)
         return lifted(operand, float).cells
     return grid([operand], ()) if type(operand) in (int, float) else lifted(operand).cells
 
@@ -121,6 +127,9 @@ def _ufunc(ufunc: Any, /, *inputs: Numeric, out: Any = None, where: Option = Tru
     if into is not None and type(into) not in (CostArray, np.ndarray):
         return DECLINED
     shadows = [*map(shadow, inputs)]
+    has_floats = any(type(one) is np.ndarray and one.dtype == np.float64 for one in shadows)
+    if not has_floats:
+        require_one_dtype(inputs)
     with np.errstate(all="ignore"):
         model = ufunc(*shadows, out=None if into is None else np.array(shadow(into)), where=as_real(where))
     if any(np.asarray(one).dtype.kind == "O" for one in shadows):
@@ -135,9 +144,6 @@ def _ufunc(ufunc: Any, /, *inputs: Numeric, out: Any = None, where: Option = Tru
             return (_RULES[ufunc] if holds_costs(cells) else ufunc)(*cells) if is_wanted else old
 
         old = 0 if into is None else lifted(into).cells
-        if ufunc in (np.logical_and, np.logical_or) and any(is_symbolic(x) and Fraction in x._kind for x in inputs):
-            now.path.note(Note.INTEGERS)  # with a Fraction they return an operand, as `and` and `or` do
-        has_floats = any(type(one) is np.ndarray and one.dtype == np.float64 for one in shadows)
         operands = [_cells(operand, meets_floats=has_floats) for operand in inputs]
         result = cell_by_cell(rule, [as_real(where), old, *operands], model)
     if into is None:

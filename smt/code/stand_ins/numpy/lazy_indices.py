@@ -1,12 +1,13 @@
 """The result of `argsort`, decided only as far as it is read. Whatever else is done with it first decides it all."""
 
+import operator
 from collections.abc import Callable, Iterator
 from types import MethodType
 from typing import Any
 
 import numpy as np
 
-from choreproof.smt.code.stand_ins.lazy_lists import HalfSorted
+from choreproof.smt.code.stand_ins.lazy_lists import HalfSorted, RankingReader
 from choreproof.smt.code.stand_ins.numpy.arrays import as_real, finished, followed
 from choreproof.smt.code.stand_ins.registry import DISGUISES, Function
 from choreproof.smt.code.values.rankings import Pending, decided, relabelled
@@ -48,7 +49,7 @@ class LazyIndices:
         return LazyIndices(found, self._whole, self._pending)
 
     def __iter__(self) -> Iterator[Any]:
-        return map(self.__getitem__, range(len(self._view)))
+        return RankingReader(map(self.__getitem__, range(len(self._view))), self._lazy_list if self.ndim == 1 else None)
 
     def __reversed__(self) -> Iterator[Any]:
         return map(self.__getitem__, reversed(range(len(self._view))))
@@ -83,12 +84,15 @@ class LazyIndices:
             return getattr(self._view, name)
         if name == "astype":
             return lambda *arguments, **keywords: followed(np.ndarray.astype, self, *arguments, **keywords)
-        return MethodType(_after_deciding(name), self) if callable(found := getattr(self.__array__(), name)) else found
+        found = getattr(self.__array__(), name)
+        return MethodType(_after_deciding(name), self) if callable(found) else self if found is self._view else found
 
 
 def _after_deciding(name: str) -> Function:
     def method(self: LazyIndices, *arguments: Any, **keywords: Any) -> Any:
-        result = getattr(self.__array__(), name)(*arguments, **keywords)
+        # An operator must let a subclass on its right go first.
+        call = vars(operator).get(name) if name.startswith("__") else None
+        result = (call or getattr(np.ndarray, name))(self.__array__(), *arguments, **keywords)
         return self if result is self._view else result
 
     return method

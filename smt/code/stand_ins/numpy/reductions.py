@@ -108,7 +108,7 @@ _TO_ONE: dict[Any, Callable[[Line], Any]] = _ORDER_ONLY | {
 
 def lines(array: CostArray, axis: Any) -> list[Line]:
     cells = array.cells
-    if axis is None or not cells.ndim:
+    if axis is None or (cells.ndim < 2 and axis != ()):
         return [cells.ravel().tolist()]
     axes = axis if type(axis) is tuple else (axis,)
     moved = np.moveaxis(cells, axes, range(-len(axes), 0))
@@ -136,7 +136,7 @@ def _reduced(
 def line_by_line(rule: Callable[[Line], Line], array: CostArray, axis: int | None, model: Any) -> Any:
     """The cells of the result, in its shape."""
     cells = (cell for line in lines(array, axis) for cell in rule(line))
-    if axis is None:
+    if axis is None or model.ndim < 2:
         return grid(cells, model.shape)
     return np.moveaxis(grid(cells, np.moveaxis(model, axis, -1).shape), -1, axis)
 

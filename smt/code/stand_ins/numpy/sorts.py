@@ -16,7 +16,7 @@ from choreproof.smt.code.values import refusals
 from choreproof.smt.code.values.extremes import contest_of
 from choreproof.smt.code.values.kinds import is_unknown
 from choreproof.smt.code.values.paths import Note, give_up, now
-from choreproof.smt.code.values.rankings import FEWEST_RANKED, Ranking
+from choreproof.smt.code.values.rankings import Ranking, can_leave_ties_open
 from choreproof.smt.code.values.symbolic import with_unsure_zero
 
 Options = tuple[tuple[str, Any], ...]  # the keywords that choose a sort
@@ -62,19 +62,22 @@ def _sort_in_place(function: Function, array: Ordered, /, *arguments: object, **
 
 
 def _lazy_order(line: Line, *, descending: bool) -> Line:
-    if len(line) < FEWEST_RANKED or (contest := contest_of(line, greatest=descending)) is None:
+    if len(line) < 2 or (contest := contest_of(line, greatest=descending)) is None:
         return _stable_order(line, descending=descending)
     return Ranking([*np.arange(len(line))], contest, greatest=descending).entries()
 
 
-def _real_order(dtype: Any, options: Options, line: Line) -> list[int]:
+def _real_order(dtype: Any, options: Options, line: Line) -> Line:
     """The default sort is not stable. It goes by comparisons alone, so ranks with the same ties sort alike."""
     if not holds_costs(line):
         return list(np.argsort(np.array(line, dtype), **dict(options)))
     if any(map(is_nan, line)):
         give_up(refusals.numpy_function("argsort with nan"))
     now.path.note(Note.SORT_TIES)
-    order, ties = tuple(_stable_order(line, descending=bool(dict(options).get("descending")))), ()
+    descending = bool(dict(options).get("descending"))
+    if len(line) > 1 and (contest := contest_of(line, greatest=descending)) and can_leave_ties_open(contest):
+        return Ranking([*np.arange(len(line))], contest, greatest=descending, any_tie=True).entries()
+    order, ties = tuple(_stable_order(line, descending=descending)), ()
     infinite = tuple((k, cell) for k, cell in enumerate(line) if not is_unknown(cell) and math.isinf(cell))
     while len(order) - len(ties) > _FEW_TIES or len(results := _orders(order, ties, infinite, dtype, options)) > 1:
         low, high = order[len(ties) : len(ties) + 2]
