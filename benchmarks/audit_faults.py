@@ -102,7 +102,7 @@ def _sorted_by(key: str) -> str:
     return f"groupby(sorted(items, key=lambda e: {key}, reverse=True), key=c.__getitem__)"
 
 
-# These do no harm up to 10 × 16 on everyday numbers.
+# These do harm only beyond 10 × 16, or on unusual numbers. The scheme makes up for a poor longest-first partition.
 LARGE = {
     # Many agents
     "owners are sorted as text": Edit(
@@ -117,15 +117,15 @@ LARGE = {
     "only 32 bundles can be favourites": Edit(
         _FAVOURITES, _FAVOURITES.replace("in bundles", "in bundles[:32]"), _EXACT
     ),
-    "only 64 bundles can be least": Edit(_LEAST, _LEAST.replace("(loads)", "(loads[:64])"), (TWO, SCHEME)),
+    "only 64 bundles can be least": Edit(_LEAST, _LEAST.replace("(loads)", "(loads[:64])"), (TWO,)),
     "a last modifier is kept in six bits": Edit(_LAST, _LAST.replace("agent", "agent & 63"), _EXACT),
     "a last modifier is kept in a byte": Edit(_LAST, _LAST.replace("agent", "agent % 256"), _EXACT),
     "37 agents swap two bundles": Edit(
         "owned[agent]]) for agent in", "owned[agent ^ (agent < 2 and len(bundles) == 37)]]) for agent in", _EXACT
     ),
-    "an item is costly if twenty agents pay": Edit(_IS_COSTLY, "len(paid) >= min(20, len(costs))", _ALL),
+    "an item is costly if twenty agents pay": Edit(_IS_COSTLY, "len(paid) >= min(20, len(costs))", _ALL, "is"),
     "an item is costly if 98 in 100 pay": Edit(_IS_COSTLY, "100 * len(paid) >= 98 * len(costs)", _ALL),
-    "counts are compared with is": Edit(_IS_COSTLY, "len(paid) is len(costs)", _ALL),
+    "counts are compared with is": Edit(_IS_COSTLY, "len(paid) is len(costs)", _ALL, "is"),
     "the turns are taken by recursion": Edit(
         "    while options:\n        chosen = choose(options)\n        options.remove(chosen)\n        yield chosen",
         "    if options:\n        chosen = choose(options)\n        options.remove(chosen)\n        yield chosen\n"
@@ -139,10 +139,10 @@ LARGE = {
     "only 64 items are sorted": Edit(
         _LONGEST_FIRST,
         "groupby([*sorted(items[:64], key=c.__getitem__, reverse=True), *items[64:]], key=c.__getitem__)",
-        (TWO, SCHEME),
+        (TWO,),
     ),
     "a load counts its first twenty items": Edit(
-        "for e in bundle:\n        total", "for e in list(bundle)[:20]:\n        total", _ALL
+        "for e in bundle:\n        total", "for e in list(bundle)[:20]:\n        total", (ONE, TWO, THREE)
     ),
     "ĉ looks at the last 24 items": Edit("- min(c[e] for e in bundle)", "- min(c[e] for e in bundle[-24:])", (ONE,)),
     "items past 128 are never free": Edit(_IS_PAID, "(others if row[e] or e > 127 else free)", _ALL),
@@ -205,9 +205,7 @@ LARGE = {
     "many items are sorted as floats": Edit(
         _LONGEST_FIRST, _sorted_by("float(c[e]) if len(items) > 16 else c[e]"), (TWO, SCHEME)
     ),
-    "many items are sorted as text": Edit(
-        _LONGEST_FIRST, _sorted_by("str(c[e]) if len(items) > 16 else c[e]"), (TWO, SCHEME)
-    ),
+    "many items are sorted as text": Edit(_LONGEST_FIRST, _sorted_by("str(c[e]) if len(items) > 16 else c[e]"), (TWO,)),
     "loads are compared as floats": Edit(_LEAST, _LEAST.replace("(loads)", "([*map(float, loads)])"), (TWO, SCHEME)),
     "the loop's test is in floats": Edit(
         "if max(reduced) <= min(loads):", "if float(max(reduced)) <= float(min(loads)):", (ONE, THREE, SCHEME)

@@ -57,7 +57,7 @@ def test_the_instances_are_large_and_varied():
 
 @pytest.mark.parametrize("algorithm", ALGORITHMS, ids=lambda algorithm: algorithm.name)
 def test_the_reference_passes(algorithm):
-    outcomes = [judge(trial_for(algorithm, number)) for number in range(0, 280, 9)]
+    outcomes = [judge(trial_for(algorithm, number)) for number in range(0, 330, 11)]
     assert [(each.failures, each.departure) for each in outcomes] == [({}, None)] * len(outcomes)
 
 
@@ -134,8 +134,11 @@ def test_a_loop_is_told_from_a_slow_run(replaced, function):
 
 
 def test_slow_runs_are_left_out_with_a_warning(replaced, monkeypatch):
-    monkeypatch.setattr(search, "trial_for", lambda algorithm, number: number)
-    monkeypatch.setattr(search, "judge", lambda number: Outcome(is_overdue=number < 2, is_slow=number < 2))
+    slow = iter([True, True])
+    monkeypatch.setattr(search, "trial_for", lambda algorithm, number: Trial(algorithm, None, FIRST))
+    monkeypatch.setattr(
+        search, "judge", lambda _: Outcome(is_overdue=True, is_slow=True) if next(slow, False) else Outcome()
+    )
     result = search.check_large(ALGORITHM_2, 1, Run(jobs=1)).results[0]
     assert (result.verdict, result.scope.examples) == ("tested", len(SLOTS) - 2) and "slow on 2" in result.warning
 

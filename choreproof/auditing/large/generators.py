@@ -49,6 +49,12 @@ def draw(chance: Random, size: Size, family: Family, costly: int, unit: Exact | 
     return Planted(n, tuple(item._replace(cost=simplest(item.cost * unit)) for item in items))
 
 
+def with_an_item_each(instance: Planted) -> Planted:
+    """Each agent alone has one more item free, too dear for others to want her bundle. Any mix-up of owners shows."""
+    dear = sum(item.cost for item in instance.items) + 1
+    return Planted(instance.n, (*instance.items, *(Item(dear, frozenset({i})) for i in range(instance.n))))
+
+
 def _costs(chance: Random) -> Draw:
     huge, few = chance.choice(_HUGE), [chance.randint(1, 30) for _ in range(3)]
     kinds: list[Draw] = [
@@ -99,6 +105,11 @@ def scattered(chance: Random, n: int, most: int, cost: Draw) -> Bundles:
 def piled(chance: Random, n: int, most: int, cost: Draw) -> Bundles:
     """The others lie in one or two bundles, so that Phase 1 has to move nearly all of them."""
     return _beside_a_giant(chance, n, most, cost, min(n - 1, chance.choice((1, 1, 2))))
+
+
+def evenly_piled(chance: Random, n: int, most: int, cost: Draw) -> Bundles:
+    """With costs that are nearly equal, moving the dearest first is no quicker. Ties would slow every move down."""
+    return _beside_a_giant(chance, n, most, lambda: chance.randint(10**6, 11 * 10**5), 1)
 
 
 def _beside_a_giant(chance: Random, n: int, most: int, cost: Draw, used: int) -> Bundles:

@@ -9,7 +9,7 @@ from choreproof.auditing.algorithms import Algorithm
 from choreproof.auditing.depths import SEED
 from choreproof.auditing.large.plan import LARGEST, SLOTS, trial_for
 from choreproof.auditing.large.shrinker import shrink
-from choreproof.auditing.large.trials import FIRST, Outcome, Trial, judge
+from choreproof.auditing.large.trials import FIRST, Outcome, Ties, Trial, judge
 from choreproof.auditing.steps import Departure
 from choreproof.core.errors import Undecided
 from choreproof.core.instance import Instance
@@ -37,6 +37,7 @@ class Finding(NamedTuple):
 
 class _Suspect(NamedTuple):
     number: int  # of the trial
+    ties: Ties
     outcome: Outcome
 
     @property
@@ -76,7 +77,10 @@ def _worst(algorithm: Algorithm, numbers: range) -> tuple[_Suspect | None, int]:
     """Also, how many were too slow to judge."""
     departing, slow = None, 0
     for number in numbers:
-        suspect = _Suspect(number, judge(trial_for(algorithm, number)))
+        trial = trial_for(algorithm, number)
+        suspect = _Suspect(number, trial.ties, judge(trial))
+        if trial.ties is None and not suspect.is_decisive:  # it showed no steps
+            suspect = _Suspect(number, FIRST, judge(trial._replace(ties=FIRST)))
         if suspect.outcome.is_slow:
             slow += 1
         elif suspect.is_decisive:
@@ -88,7 +92,7 @@ def _worst(algorithm: Algorithm, numbers: range) -> tuple[_Suspect | None, int]:
 
 def _reported(algorithm: Algorithm, suspect: _Suspect, done: int, run: Run) -> Finding:
     """The failure is run again in a fresh process, and shrunk. If a limit stops either, it is shown as it stands."""
-    trial, outcome = trial_for(algorithm, suspect.number), suspect.outcome
+    trial, outcome = trial_for(algorithm, suspect.number)._replace(ties=suspect.ties), suspect.outcome
     if outcome.is_overdue:
         return _in_doubt(trial, outcome, f"{ENDLESS} {trial.seconds} s", done)
     with suppress(Undecided):
