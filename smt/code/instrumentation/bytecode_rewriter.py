@@ -42,7 +42,11 @@ class _Setting(NamedTuple):
 
 
 def rewritten(code: CodeType, namespace: Mapping[str, Any] | None, checks_results: bool = True) -> CodeType:
-    """The code itself if nothing in it needs a hook."""
+    """The code itself if nothing in it needs a hook.
+
+    Workers that share out the paths learn `now.hashing` and `now.unordered` at different times. So neither may change
+    the forks of a path that would not itself have set it.
+    """
     return _rewritten(code, _Setting(namespace, checks_results, lazy_lists.list_maker_for(code, namespace)))
 
 
@@ -132,7 +136,7 @@ def _with_stand_ins(step: Instr, before: object, setting: _Setting) -> list[_Ste
             return _loaded_through(lambda found: setting.make_list if found is list else found, argument)
         case "BUILD_LIST" if setting.make_list is lazy_lists.SORTABLE_LIST:
             return [(), *_call(lazy_lists.SortableList)]
-        case "LOAD_GLOBAL" if name == "sorted" and not (setting.make_list or now.unordered):
+        case "LOAD_GLOBAL" if name == "sorted" and not setting.make_list:
             return [()]
         case "LOAD_GLOBAL":
             return _loaded_through(hooks.replaced, argument) if namespace is None else _global(argument, namespace)

@@ -4,6 +4,7 @@ import re
 import sys
 from functools import partial
 from importlib import import_module
+from operator import is_
 from types import SimpleNamespace
 from typing import Any
 
@@ -39,8 +40,10 @@ def owner_of(name: str, owner: Any) -> Any:
 
 def replaced(value: Any) -> Any:
     """What symbolic runs use in place of a function. Anything else is returned as it is."""
-    if type(value) is partial and (function := replaced(value.func)) is not value.func:
-        return partial(function, *value.args, **{name: replaced(part) for name, part in value.keywords.items()})
+    if type(value) is partial:
+        function, *arguments = parts = [replaced(part) for part in (value.func, *value.args)]
+        if not all(map(is_, parts, (value.func, *value.args))):
+            return partial(function, *arguments, **{name: replaced(part) for name, part in value.keywords.items()})
     return keys.checked_lookup(value) if now.hashing and keys.is_a_lookup(value) else stand_in(value)
 
 

@@ -10,6 +10,7 @@ from contextlib import suppress
 from functools import partial
 from itertools import chain
 from operator import call, is_, methodcaller
+from types import FunctionType
 from typing import Any
 
 from choreproof.core.errors import Undecided
@@ -180,7 +181,9 @@ def _disguised(value: Any) -> Any:
     if type(value) is tuple:
         parts = tuple(map(_disguised, value))
         return value if all(map(is_, parts, value)) else parts
-    return watched(hooks.replaced(value))
+    made = hooks.replaced(value)
+    binds_anew = type(made) is FunctionType and not hasattr(type(value), "__get__")  # as an attribute of a class
+    return staticmethod(made) if binds_anew else watched(made)
 
 
 def _is_alike(one: Any, other: Any) -> bool:

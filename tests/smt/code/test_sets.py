@@ -6,8 +6,9 @@ from operator import and_, or_, sub
 import pytest
 
 from choreproof.core.targets import Target
+from choreproof.reference.phases import lpt_partition
 from choreproof.smt.code.stand_ins.sets import WatchedSet
-from choreproof.smt.code.values.paths import Path
+from choreproof.smt.code.values.paths import Path, now
 from choreproof.smt.code.walk.claim_search import ClaimSearch
 from tests.smt.code.expressions import compiled, obstacles, paths
 from tests.smt.code.test_habits import DOMAIN, take_turns
@@ -147,6 +148,17 @@ def test_a_set_that_was_made_at_import_has_every_order(first):
 def test_sums_of_costs_in_a_copied_set_are_not_taken_to_come_in_rising_order():
     found = paths(compiled("s = {0}.copy(); s.add(a); next(iter(s)) > 0", "a"), ["a"])
     assert {value for _, value in found} == {False, True}
+
+
+def test_a_set_on_one_path_changes_no_forks_on_another(monkeypatch):
+    """Else workers that had and had not met the set would share out different trees, and lose paths."""
+
+    def forks(has_met_a_set):
+        monkeypatch.setattr(now, "unordered", has_met_a_set)
+        found = paths(lambda a, b, c, d: lpt_partition([a, b, c, d], (0, 1, 2, 3), 2), list("abcd"))
+        return [[count for count, *_ in path.questions] for path, _ in found]
+
+    assert forks(True) == forks(False)
 
 
 def test_shards_share_out_the_paths_behind_a_shortcut_that_fails(monkeypatch):

@@ -145,7 +145,13 @@ def running(source):
     return habit
 
 
+class Rules:
+    pick, look_up = min, {(): False}.get
+
+
 HARMLESS = {
+    "functions in a class": lambda costs: len({*costs[0]}) > 2 or Rules().look_up(()) or Rules().pick(costs[0]) < 0,
+    "a graph beside keys": lambda costs: len({*costs[0]}) > 2 or not nx.DiGraph([(0, 1)]).has_edge(0, 1),
     "uuid": lambda costs: print(uuid.uuid4(), uuid.uuid4().hex[:8]),
     "labels": lambda costs: print(secrets.token_hex(4), random.randint(0, 99), os.getpid()),
     "compiled function": lambda costs, make=default_rng: default_rng(0).random() + make(0).random() > 2,
