@@ -43,7 +43,7 @@ SLOTS = (
     # Every number of agents up to 72, and then few agents with many items.
     *(Slot((8 + k % 13, 17 + k % 47)) for k in range(80)),
     *(Slot((n, 30 + 37 * n % 110)) for n in range(21, 73)),
-    *(Slot((n, 0), level, n + n % 17, has_an_item_each=True) for n in range(11, 73)),
+    *(Slot((n, 0), level, n + n % 17, unit=1, has_an_item_each=True) for n in range(11, 73)),
     *(Slot((3 + k % 4, 0), (piled, scattered)[k % 3 > 1], 90 + 6 * k) for k in range(16)),
     *(Slot((2 + k % 7, 65 + 7 * k)) for k in range(20)),
     # Where longest-first is not optimal. With no items of M⁰ to raise the shares, any excess breaks MMS.
