@@ -16,7 +16,7 @@ __all__ = ["MEASURES", "Bar", "Measure", "Piece", "as_factor", "quotient"]
 
 
 class Bar(NamedTuple):
-    """The worst so far. Attaining a ratio outranks approaching it."""
+    """The worst ratio so far. Of two equal ones, that which an instance attains counts as worse."""
 
     ratio: Number
     attained: bool

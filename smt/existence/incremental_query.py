@@ -1,4 +1,4 @@
-"""A query that grows between checks."""
+"""Incremental solving: one z3 solver, which gets more assertions between its checks."""
 
 from collections.abc import Iterable, Sequence
 from fractions import Fraction
@@ -9,8 +9,8 @@ from choreproof.smt.smtlib import Query, assert_all
 from choreproof.smt.solver import Solver
 
 
-class GrowingQuery:
-    """It has a context of its own, so its models are the same whatever the process solved before."""
+class IncrementalQuery:
+    """It has a z3 context of its own, so its models are the same whatever the process solved before."""
 
     def __init__(self, declarations: str, logic: str, names: Sequence[str]) -> None:
         import z3

@@ -1,4 +1,4 @@
-"""How badly an allocation of chores misses the claims, as a number that is quick to update. It only steers."""
+"""A penalty for local search: how badly an allocation of chores misses the claims. It decides no verdict."""
 
 from collections.abc import Collection, Sequence
 
@@ -46,7 +46,7 @@ class Limits:
 
 
 class Strain:
-    """An allocation that changes one item at a time."""
+    """The penalty of an allocation, kept up to date as items move."""
 
     def __init__(self, prices: Prices, limits: Limits, owners: Owners) -> None:
         self._prices, self._limits, self.owners = prices, limits, owners.copy()
@@ -73,7 +73,7 @@ class Strain:
         return undo
 
     def around(self, agents: list[int]) -> float:
-        """All the strain that involves these agents or their bundles."""
+        """The part of the penalty that involves these agents or their bundles."""
         strain = (max(self._loss - self._limits.loss, 0) / self._limits.unit) ** 0.5
         for spares, factor in self._limits.envy:
             pays = self._pays[spares]
@@ -102,7 +102,7 @@ class Strain:
         return spots
 
     def _measured(self, excess: Floats) -> Floats:
-        """The root makes a near miss count, so that it is mended too."""
+        """The square root gives a small excess enough weight to be removed too."""
         return np.sqrt(np.maximum(excess - _SLACK, 0) / self._limits.unit)
 
     def _refresh(self, agents: Collection[int]) -> None:

@@ -1,4 +1,7 @@
-"""Going through the allocations of one instance: a bundle for each agent in turn, from those that the tables leave."""
+"""Backtracking over the allocations of one instance: a bundle for each agent in turn, of those that the tables allow.
+
+A bundle is its number in `Bundles`. Agents with equal rows are called twins.
+"""
 
 from bisect import bisect_left, bisect_right
 from collections import Counter

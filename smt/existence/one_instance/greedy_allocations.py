@@ -1,4 +1,4 @@
-"""Allocations that are quick to make and often good. Nothing rests on them until the checkers agree."""
+"""Greedy allocations to try before any search. A burden is a cost, or minus a value."""
 
 from collections.abc import Iterator
 

@@ -12,7 +12,7 @@ from choreproof.smt.existence.conjunctions import Conjunction
 from choreproof.smt.smtlib import all_of, any_of, declare
 
 
-class Counts:
+class IntegerProgram:
     """Items are of one type when their columns are equal, unless a claim can tell them apart."""
 
     def __init__(self, wanted: Conjunction, costs: Matrix) -> None:

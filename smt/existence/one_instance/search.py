@@ -16,10 +16,10 @@ from choreproof.properties.claims import Claim
 from choreproof.properties.classes import narrowest_class
 from choreproof.smt.existence.agent_and_item_types import allocation_count, allocations, equal_groups
 from choreproof.smt.existence.conjunctions import ENGINE, Conjunction
-from choreproof.smt.existence.incremental_query import GrowingQuery
+from choreproof.smt.existence.incremental_query import IncrementalQuery
 from choreproof.smt.existence.one_instance.backtracking import Backtracking
 from choreproof.smt.existence.one_instance.greedy_allocations import guesses
-from choreproof.smt.existence.one_instance.integer_program import Counts
+from choreproof.smt.existence.one_instance.integer_program import IntegerProgram
 from choreproof.smt.smtlib import Query, all_of, assert_all
 from choreproof.smt.solver import Solver
 
@@ -69,7 +69,7 @@ def fair_allocation(wanted: Conjunction, costs: Matrix, solver: Solver) -> Alloc
     if as_allocation(found, costs) != found or wanted.violation(costs, found):
         raise Undecided("an error in choreproof: the checkers reject the allocation that was found")
     if keeps_queries:
-        counts = Counts(wanted, costs)
+        counts = IntegerProgram(wanted, costs)
         body = assert_all([*counts.is_allocation(), *counts.claims, *counts.is_exactly(found)])
         if not solver.is_satisfiable(Query(name, f"{counts.declarations}\n{body}", "QF_LIA")):
             raise Undecided("an error in choreproof: the formula rejects an allocation that the checkers accept")
@@ -85,8 +85,8 @@ class SolverSearch:
 
     def steps(self) -> Iterator[int]:
         """The work of each step. Once they end, `found` is the answer."""
-        wanted, costs, counts = self._wanted, self._costs, Counts(self._wanted, self._costs)
-        query, steps = GrowingQuery(counts.declarations, "QF_LIA", counts.names), _FIRST_SOLVER_STEPS
+        wanted, costs, counts = self._wanted, self._costs, IntegerProgram(self._wanted, self._costs)
+        query, steps = IncrementalQuery(counts.declarations, "QF_LIA", counts.names), _FIRST_SOLVER_STEPS
         query.add([*counts.is_allocation(), *counts.twins_in_order()])
         query.solve()  # the control: without the claims there is an allocation
         query.add(counts.claims)

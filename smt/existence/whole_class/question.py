@@ -32,7 +32,7 @@ class Question:
     types: Types = field(default_factory=Types)
     assume: Predicate | None = field(default=None, repr=False)
     reduce: bool = True
-    base: int = 0  # up to this many items, nothing is known about the size before
+    base: int = 0  # the insertion lemma is used only with more items than this
 
     @property
     def is_symmetric(self) -> bool:
@@ -47,11 +47,12 @@ class Question:
 
     @property
     def lowers(self) -> bool:
+        """An agent's one cheapest chore may be taken to cost her 0."""
         return self.is_generic and (only := self._only_claim_of_chores) is not None and only.lowering_lemma
 
     @property
     def inserts(self) -> bool:
-        """The lemma needs the class to keep an instance when a chore is taken away."""
+        """The insertion lemma applies. It needs an instance to stay in the class when a chore is taken away."""
         only = self._only_claim_of_chores
         applies = only is not None and only.insertion_lemma and all(claim.factor >= 1 for claim in self.wanted.claims)
         return self.reduce and applies and self.costs.name in ("additive", "bivalued", "binary")

@@ -59,7 +59,7 @@ class TwoValueCase(NamedTuple):
 
 
 def suits(question: Question, rows: int, columns: int) -> bool:
-    """Shares, Pareto optimality and least social costs make long formulas unless the pattern is known."""
+    """Whether to use such cases. Claims other than comparisons make long formulas unless the pattern is known."""
     is_short = all(claim.compares in ("envy", "equity", "proportion") for claim in question.wanted.claims)
     has_patterns = question.costs.name in ("binary", "bivalued") and len(question.costs.masks(1)) > 1
     return question.is_symmetric and is_short and has_patterns and rows > 1 and rows * columns > _FEW_ENTRIES

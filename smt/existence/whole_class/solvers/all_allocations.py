@@ -28,7 +28,7 @@ _FEW_UNKNOWNS = 13
 
 
 def suits(question: Question, case: OrderCase) -> bool:
-    """Elsewhere a few allocations settle it, or the clauses would be too many or too long."""
+    """Whether to use this method. Otherwise CEGIS needs few allocations, or the clauses are too many or too long."""
     n, m, unknowns = len(case.agents), len(case.items), len(set(case.agents)) * len(set(case.items))
     is_short = all(claim.compares == "envy" and claim.spares != "some" for claim in question.wanted.claims)
     if not (case.generic and is_short and 2 < n < m and unknowns > _FEW_UNKNOWNS):

@@ -10,7 +10,7 @@ from fractions import Fraction
 from choreproof.core.errors import Undecided
 from choreproof.core.numbers import INF, Allocation, Exact, Matrix, in_whole_numbers
 from choreproof.smt.existence.conjunctions import Conjunction
-from choreproof.smt.existence.incremental_query import GrowingQuery
+from choreproof.smt.existence.incremental_query import IncrementalQuery
 from choreproof.smt.existence.one_instance.backtracking import Backtracking
 from choreproof.smt.existence.whole_class.own_conditions import UserCode
 from choreproof.smt.existence.whole_class.question import Members
@@ -19,12 +19,12 @@ from choreproof.smt.smtlib import declare
 from choreproof.smt.solver import Solver, small_model
 
 
-class LazySearch:
+class CegisSearch:
     def __init__(self, wanted: Conjunction, members: Members, name: str, code: UserCode) -> None:
         self.answers: dict[Allocation, None] = {}
         self._wanted, self._family, self._name = wanted, members.family, name
         self._failures = Failures(wanted, members.family, members.rays, code)
-        self._query = GrowingQuery(declare(self._failures.space.names), "QF_LRA", members.family.space.names)
+        self._query = IncrementalQuery(declare(self._failures.space.names), "QF_LRA", members.family.space.names)
         self._query.add([*(premise.text for premise in members.family.premises), *members.choices])
         self._query.add(self._failures.definitions())
         if members.cuts:

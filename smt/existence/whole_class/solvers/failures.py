@@ -1,4 +1,4 @@
-"""That an allocation fails some claim, as a formula over the costs of one case."""
+"""The formula, over the costs of one case, which says that an allocation fails some claim."""
 
 from collections.abc import Iterable, Iterator, Sequence
 from functools import cached_property, partial

@@ -12,7 +12,7 @@ from choreproof.smt.existence.whole_class.cases.split import Case, file_name
 from choreproof.smt.existence.whole_class.own_conditions import UserCode
 from choreproof.smt.existence.whole_class.question import Members, Question
 from choreproof.smt.existence.whole_class.solvers import all_allocations
-from choreproof.smt.existence.whole_class.solvers.cegis import LazySearch
+from choreproof.smt.existence.whole_class.solvers.cegis import CegisSearch
 from choreproof.smt.smtlib import any_way
 from choreproof.smt.solver import Solver
 
@@ -33,7 +33,7 @@ def failing_instance(question: Question, case: Case, solver: Solver, code: UserC
         costs = all_allocations.failing_instance(question, case, name, solver)
         return None if costs is None else Failure(_confirmed(question, costs), case)
     for part, members in enumerate(parts_in_scope(question, case, code)):
-        search = LazySearch(question.wanted, members, name, code)
+        search = CegisSearch(question.wanted, members, name, code)
         if (costs := search.failing_instance(solver)) is not None:
             failure = Failure(question.as_shown(question.without_lowering(costs)), case, part, tuple(search.answers))
             try:
@@ -59,11 +59,11 @@ def smaller_instance(question: Question, failure: Failure) -> Matrix:
     return _confirmed(question, smaller)
 
 
-def _unreduced_search(question: Question, failure: Failure) -> LazySearch:
+def _unreduced_search(question: Question, failure: Failure) -> CegisSearch:
     """The search as it stood, but with the ties and zeros that the reductions left out, which make costs small."""
     code, case = UserCode(), failure.case.around(failure.costs)
     members = next(islice(parts_in_scope(question, case, code), failure.part, None))
-    search = LazySearch(question.wanted, members, file_name(question, failure.case), code)
+    search = CegisSearch(question.wanted, members, file_name(question, failure.case), code)
     search.add(failure.answers)
     return search
 
