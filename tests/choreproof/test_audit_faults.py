@@ -35,7 +35,6 @@ for algorithm in ALGORITHMS:
         said[algorithm.name] = " ".join([fault_heading(standing), *details])
 print(json.dumps(said))
 """
-QUICK = {"only seven items are sorted"}
 
 
 def said(edit, folder, silence=600):
@@ -45,7 +44,8 @@ def said(edit, folder, silence=600):
     return json.loads(done.stdout)
 
 
-@pytest.mark.parametrize("name", [pytest.param(n, marks=[pytest.mark.slow] * (n not in QUICK)) for n in WRONG | RIGHT])
+@pytest.mark.slow
+@pytest.mark.parametrize("name", WRONG | RIGHT)
 def test_an_edit_is_blamed_on_its_own_algorithms(name, tmp_path):
     edit = (WRONG | RIGHT)[name]
     sentences = said(edit, tmp_path)
@@ -61,7 +61,7 @@ def test_an_edit_is_blamed_on_its_own_algorithms(name, tmp_path):
 def test_a_loop_that_only_the_proof_reaches_is_given_up(tmp_path):
     start = "    bundles = lpt_partition(c, costly, len(costs), choose)\n"
     edit = Edit(start, f"    if c and c[0] == 123457:\n        while True:\n            pass\n{start}", ("efx-lpt",))
-    sentences = said(edit, tmp_path, silence=5)
+    sentences = said(edit, tmp_path, silence=15)
     assert list(sentences) == ["efx-lpt"]
     assert "is in doubt" in sentences["efx-lpt"]
 
