@@ -9,7 +9,7 @@ import sys
 from collections.abc import Callable, Iterator, Mapping
 from functools import partial
 from types import CodeType
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, cast
 
 from bytecode import BinaryOp, Bytecode, Instr
 from bytecode.instr import InstrLocation
@@ -58,11 +58,13 @@ def _rewritten(code: CodeType, setting: _Setting) -> CodeType:
         if now.unordered and setting.namespace is not None:
             setting = setting._replace(blind=setting.blind | loops.blind_spans(given, setting.namespace))
         entries, lists = _independent_loops(given, setting.blind) if now.unordered else ({}, set())
+        calls = _call_checks(given) if now.hashing else {}
         ranked = _list_comprehensions(given) if setting.make_list else {}
         for k, (before, step) in enumerate(zip([None, *given], given)):
             replacement = list(_replaced(step, before, setting)) if isinstance(step, Instr) else [()]
             if code.co_name in _SHOWING and isinstance(step, Instr) and step.name == "RETURN_VALUE":
                 replacement[:0] = _call(text.returned)
+            replacement[:0] = calls.get(k, ())
             if k in lists:
                 replacement[:0] = _call(sets.listed)
             if k in entries:
@@ -85,6 +87,22 @@ def _rewritten(code: CodeType, setting: _Setting) -> CodeType:
 def _independent_loops(steps: list[Any], blind: frozenset[loops.Span]) -> tuple[dict[int, Any], set[int]]:
     found = list(loops.Flow(steps).independent_loops(blind))
     return {before: loop for before, loop, _ in found}, {k for *_, appends in found for k in appends}
+
+
+def _call_checks(steps: list[Any]) -> dict[int, list[_Step]]:
+    """Steps that show the callee and arguments of each call to `keys.check_call`, by the step that they precede."""
+    keys.check_sets_themselves()
+    checks = {}
+    for k, step in enumerate(steps):
+        if isinstance(step, Instr) and step.name in ("CALL", "CALL_KW") and (count := cast(int, step.arg)):
+            count += step.name == "CALL_KW"  # its names
+            while getattr(steps[k - 1], "name", None) in ("PRECALL", "KW_NAMES"):
+                k -= 1
+            # From Python 3.13 there may be a NULL between the callee and its arguments.
+            depth = count + 1 + (sys.version_info >= (3, 13))
+            copies: list[_Step] = [("COPY", depth), *[("COPY", count + 1)] * count, ("BUILD_TUPLE", count + 1)]
+            checks[k] = [*copies, *_call(keys.check_call), ("POP_TOP",)]
+    return checks
 
 
 def _list_comprehensions(steps: list[Any]) -> dict[int, Callable[..., Any]]:
@@ -114,6 +132,8 @@ def _replaced(step: Instr, before: object, setting: _Setting) -> Iterator[_Step]
     """What takes the instruction's place. The empty step is the instruction itself."""
     if now.hashing and step.name in _KEYED_OPERATIONS:
         yield from (("COPY", 2), ("COPY", 2), ("BUILD_TUPLE", 2), *_call(keys.check_two), ("POP_TOP",))
+    if now.hashing and step.name == "MATCH_KEYS":
+        yield from (("COPY", 2), ("COPY", 2), *_call(keys.check_pattern, 2), ("POP_TOP",))
     yield from _with_stand_ins(step, before, setting)
     if (setting.checks_results and step.name in _CALLS) or (step.name == "BINARY_OP" and step.arg in _SET_GROWERS):
         yield from _call(sets.refused_if_unwatched)

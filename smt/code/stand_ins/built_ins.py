@@ -10,7 +10,7 @@ from fractions import Fraction
 from typing import Annotated, Any
 
 from choreproof.smt.code.stand_ins import keys, orders  # noqa: F401 - `orders` registers its functions
-from choreproof.smt.code.stand_ins.registry import DISGUISES, real, replaces, stand_in
+from choreproof.smt.code.stand_ins.registry import DISGUISES, NAMES, attribute, real, replaces, stand_in
 from choreproof.smt.code.stand_ins.sets import has_fixed_hash, in_any_order
 from choreproof.smt.code.values import refusals
 from choreproof.smt.code.values.kinds import FLOAT, TEXT, WHOLE, is_float, is_unknown, kind_of_type
@@ -95,6 +95,14 @@ def _hasattr(function: Any, value: Any, name: str, /) -> Any:
     if is_symbolic(value) or is_opaque(value):
         return _asked_of_type(value, lambda number: hasattr(number(1), name))
     return function(DISGUISES.get(type(value), value), name)
+
+
+@replaces(builtins, "getattr")
+def _getattr(function: Any, owner: Any, name: str, /, *default: Any) -> Any:
+    """As the rewritten code does for `owner.name`."""
+    found = function(owner, name, *default)
+    checked = keys.checked_method(owner, name) if now.hashing and name in keys.METHODS else None
+    return checked or (name in NAMES and attribute(owner, name)) or found
 
 
 @replaces(builtins, "callable")

@@ -8,15 +8,17 @@ import collections
 import functools
 from collections.abc import Iterable, Iterator
 from numbers import Number
-from types import BuiltinMethodType, MappingProxyType, MethodDescriptorType
+from types import BuiltinMethodType, FunctionType, MappingProxyType, MethodDescriptorType, MethodType
 from typing import Any
 
 from choreproof.smt.code.stand_ins.registry import Function, StandIn, attribute, real, replaces, stand_in
+from choreproof.smt.code.stand_ins.sets import WatchedFrozenSet, WatchedSet
 from choreproof.smt.code.values import refusals
 from choreproof.smt.code.values.kinds import Unknown, kind_of_type
 from choreproof.smt.code.values.opaque import is_opaque
 from choreproof.smt.code.values.paths import give_up, now
 from choreproof.smt.code.values.places import is_library
+from choreproof.smt.code.values.rankings import possible_values
 from choreproof.smt.code.values.symbolic import constant_of, is_symbolic
 
 _ONE_KEY = (
@@ -36,9 +38,16 @@ METHODS = _OF_KEYED.union(_SEARCHES, _MAKERS)
 
 _VIEWS: tuple[type, ...] = (type({}.keys()), type({}.items()))
 _KEYED: tuple[type, ...] = (set, frozenset, dict, MappingProxyType, *_VIEWS)
-_SEQUENCES = (list, tuple, collections.deque)
+_SEQUENCES = (list, tuple, collections.deque, type({}.values()))
 _CACHE = type(functools.cache(len))
 _MAX_DEPTH = 6
+_OF_TWO_SETS = (
+    *(f"__{name}__" for name in ("eq", "ne", "lt", "le", "gt", "ge", "contains")),
+    *(f"__{side}{name}__" for name in ("or", "and", "sub", "xor") for side in ("", "r", "i")),
+)
+# Their functions only go through a dict, copy it or keep it, apart from those in `_COMPARING`.
+_HARMLESS_MODULES = ("builtins", "itertools", "copy", "_heapq", "dataclasses")
+_COMPARING = ("groupby", "map", "filter", "starmap")
 
 
 def check_one(value: Any) -> Any:
@@ -58,10 +67,15 @@ def check_two(pair: tuple[Any, Any]) -> None:
             _check([*_keys(container), other, *(_met_by_a_view(other) if issubclass(type(container), _VIEWS) else ())])
 
 
+def check_pattern(mapping: Any, wanted: tuple[Any, ...]) -> None:
+    """The subject of a `match`, and the keys that a case asks for."""
+    _check([*mapping, *wanted])
+
+
 def _met_by_a_view(other: Any) -> Iterable[Any]:
     """The operators of `keys()` and `items()` take any iterable."""
     if issubclass(type(other), (*_SEQUENCES, range)):
-        return other  # type: ignore[no-any-return]
+        return _stored(other)
     is_unseen = hasattr(type(other), "__iter__") and not issubclass(type(other), (*_KEYED, str, Unknown))
     return give_up(refusals.UNSEEN_KEYS) if is_unseen else ()
 
@@ -83,8 +97,8 @@ def _inner_keys(value: Any, depth: int) -> Iterator[Any]:
 
 
 def _stored(sequence: Any) -> Iterable[Any]:
-    """Without deciding a sort that is still open."""
-    return getattr(sequence, "_in_any_order", sequence.__iter__)()  # type: ignore[no-any-return]
+    """Its elements, and perhaps more. It decides no sort, since workers that do not look share the paths."""
+    return possible_values(list.__iter__(sequence)) if issubclass(type(sequence), list) else sequence
 
 
 def checked_method(owner: Any, name: str) -> Any:
@@ -96,36 +110,44 @@ def checked_method(owner: Any, name: str) -> Any:
         if name == "fromkeys":
             return lambda *arguments, **keywords: check_one(getattr(kind, name)(*arguments, **keywords))
         unbound = attribute(kind, name) or getattr(kind, name)
-        return lambda owner, *arguments: _checked(owner, name, functools.partial(unbound, owner))(*arguments)
+        return lambda owner, *arguments: _CheckedMethod(owner, name, functools.partial(unbound, owner))(*arguments)
     if issubclass(type(owner), _SEQUENCES) and name in _SEARCHES and hasattr(owner, name):
-        return lambda *arguments: _check_nested(arguments[:1], owner) or getattr(owner, name)(*arguments)  # type: ignore[func-returns-value]
+        return _CheckedMethod(owner, name, getattr(owner, name))
     if issubclass(type(owner), _KEYED) and name in _OF_KEYED and hasattr(owner, name):
         if name == "fromkeys":
             return checked_method(type(owner), name)
-        return _checked(owner, name, attribute(owner, name) or getattr(owner, name))
+        return _CheckedMethod(owner, name, attribute(owner, name) or getattr(owner, name))
     return None
 
 
-def _checked(owner: Any, name: str, method: Function) -> Function:
-    def checked(*arguments: Any, **keywords: Any) -> Any:
-        if name in _ONE_KEY:
+class _CheckedMethod:
+    """No closure, so that a snapshot sees the owner in it just as in the method itself."""
+
+    def __init__(self, owner: Any, name: str, method: Function) -> None:
+        self._owner, self._name, self._method = owner, name, method
+
+    def __call__(self, *arguments: Any, **keywords: Any) -> Any:
+        owner = self._owner
+        if issubclass(type(owner), _SEQUENCES):
+            _check_nested(arguments[:1], owner)
+        elif self._name in _ONE_KEY:
             _check([*_keys(owner), *arguments[:1], *keywords.values()])
-            return method(*arguments, **keywords)
-        keys = [*_keys(owner)]
+        else:
+            keys = [key for part in (owner, *arguments) if issubclass(type(part), _KEYED) for key in _keys(part)]
+            _check(keys)
+            given = (part if _has_keys(part) else self._checking(part, keys) for part in arguments)
+            result = self._method(*given, **keywords)
+            check_one(owner)
+            return result
+        return self._method(*arguments, **keywords)
 
-        def checking(part: Iterable[Any]) -> Iterator[Any]:
-            for key in part:  # one at a time, as the method takes them
-                keys.append(key[0] if name == "update" and type(key) in (tuple, list) and _is_a_dict(owner) else key)
-                _check(keys)
-                yield key
-
-        keys += (key for part in arguments if issubclass(type(part), _KEYED) for key in _keys(part))
-        _check(keys)
-        result = method(*(part if _has_keys(part) else checking(part) for part in arguments), **keywords)
-        check_one(owner)
-        return result
-
-    return checked
+    def _checking(self, entries: Iterable[Any], keys: list[Any]) -> Iterator[Any]:
+        """One at a time, as the method takes them."""
+        takes_pairs = self._name == "update" and _is_a_dict(self._owner)
+        for entry in entries:
+            keys.append(entry[0] if takes_pairs and type(entry) in (tuple, list) else entry)
+            _check(keys)
+            yield entry
 
 
 def _has_keys(value: Any) -> bool:
@@ -181,6 +203,45 @@ def _checked_cache(cache: Any) -> Function:
     return checked
 
 
+def check_call(parts: tuple[Any, ...]) -> None:
+    """What is called, or whose method is, and the arguments. Library code could look up a number in a dict unseen."""
+    callee, *arguments = parts
+    if not any(_holds_unknown_keys(argument, 0) for argument in arguments):
+        return
+    owner = callee if issubclass(type(callee), FunctionType | MethodType | BuiltinMethodType | type) else type(callee)
+    module = getattr(owner, "__module__", None) or "builtins"
+    name = getattr(owner, "__name__", "")
+    is_harmless = name == "deque" or (module in _HARMLESS_MODULES and name not in _COMPARING)
+    if is_library(module) and not (is_harmless or module.startswith("choreproof.")):
+        give_up(refusals.UNSEEN_KEYS)
+
+
+def _holds_unknown_keys(value: Any, depth: int) -> bool:
+    kind = type(value)
+    if issubclass(kind, (dict, *_VIEWS)):
+        return any(is_symbolic(part) for key in value for _, part in _numbers_in(key, ()))
+    is_nested = depth < 2 and issubclass(kind, _SEQUENCES)
+    return is_nested and any(_holds_unknown_keys(part, depth + 1) for part in _stored(value))
+
+
+def check_sets_themselves() -> None:
+    """From now on our sets check the keys in each comparison, even one that compiled code asks for."""
+    for ours in (WatchedSet, WatchedFrozenSet):
+        if "__le__" not in vars(ours):
+            for name in _OF_TWO_SETS:
+                if method := getattr(ours, name, None):
+                    setattr(ours, name, _checking_both(method))
+
+
+def _checking_both(method: Function) -> Function:
+    def checked(self: Any, other: Any) -> Any:
+        if now.hashing:
+            check_two((self, other))
+        return method(self, other)
+
+    return checked
+
+
 def require_hashable(value: Any) -> None:
     hash(value)
 
@@ -233,7 +294,7 @@ def _numbers_in(key: Any, position: tuple[object, ...]) -> Iterator[tuple[object
         for part in _keys(key):
             yield from _numbers_in(part, (*position, None))
     elif len(position) < _MAX_DEPTH and (
-        isinstance(key, tuple) or hasattr(key, "__dict__") or hasattr(key, "__slots__")
+        isinstance(key, tuple | list | dict) or hasattr(key, "__dict__") or hasattr(key, "__slots__")
     ):
         parts = key if isinstance(key, tuple) else _fields(key)
         for k, part in enumerate(parts):
@@ -241,6 +302,8 @@ def _numbers_in(key: Any, position: tuple[object, ...]) -> Iterator[tuple[object
 
 
 def _fields(value: Any) -> list[Any]:
+    if isinstance(value, list | dict):  # inside an object that hashes by its contents
+        return [*value.values()] if isinstance(value, dict) else [*_stored(value)]
     kind: Any = type(value)
     if is_library(kind.__module__) or kind.__hash__ in (None, object.__hash__):
         return []

@@ -9,6 +9,7 @@ import pprint
 import sys
 import warnings
 from collections.abc import Callable, Iterable
+from contextlib import suppress
 from functools import partial
 from typing import Any
 
@@ -20,7 +21,7 @@ from choreproof.smt.code.values.paths import Formatted, Note, give_up, now
 from choreproof.smt.code.values.places import NOWHERE, caller, is_library, place_of
 from choreproof.smt.code.values.symbolic import is_symbolic
 
-_LEVELS = ("debug", "info", "warning", "error", "exception", "critical", "log")
+_LEVELS = {"debug": 10, "info": 20, "warning": 30, "error": 40, "exception": 40, "critical": 50, "log": None}
 
 
 @replaces(builtins, "str", "repr", "ascii", "format")
@@ -139,7 +140,17 @@ def _of_a_logger(owner: Any, name: str) -> Any:
     if not all(map(_only_shows, handlers)):
         return None
     to_a_file = any(type(handler) is logging.FileHandler for handler in handlers)
-    return _dropped if to_a_file else lambda *arguments, **keywords: None
+
+    def log(*arguments: Any, **keywords: Any) -> None:
+        level = arguments[0] if name == "log" else _LEVELS[name]
+        for argument in arguments if owner.isEnabledFor(level) else ():
+            if not is_library(type(argument).__module__):  # the user's own `__str__` may have side effects
+                with suppress(Exception):  # as in logging
+                    _made_as_text(str, argument)
+        if to_a_file:
+            _dropped()
+
+    return log
 
 
 def _only_shows(handler: Any) -> bool:
@@ -150,7 +161,7 @@ def _only_shows(handler: Any) -> bool:
 
 @replaces(logging, *_LEVELS)
 def _logged(function: Any, *arguments: Any, **keywords: Any) -> Any:
-    return (_of_a_logger(logging.root, "") or function)(*arguments, **keywords)
+    return (_of_a_logger(logging.root, function.__name__) or function)(*arguments, **keywords)
 
 
 @replaces(warnings, "warn")

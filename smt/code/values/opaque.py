@@ -190,6 +190,8 @@ class Opaque(Unknown):
             self._refuse()
 
         def method(*arguments: Any, **keywords: Any) -> "Opaque":
+            if name in ("center", "ljust", "rjust") and any(map(is_unknown, arguments[1:])):  # a filler has one letter
+                self._refuse()
             for argument in arguments:
                 if not is_unknown(argument) and isinstance(argument, Iterator):  # a generator may have side effects
                     list(argument)

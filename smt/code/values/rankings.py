@@ -1,6 +1,6 @@
 """A stable sort that is decided one place at a time, from either end, as its places are read."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import Any
 
 from choreproof.smt.code.regions.zero_patterns import PatternSet
@@ -74,6 +74,18 @@ def can_leave_ties_open(contest: Contest) -> bool:
 
 def decided(entry: Any) -> Any:
     return entry._ranking.at(entry._place) if type(entry) is Pending else entry
+
+
+def possible_values(entries: Iterable[Any]) -> Iterator[Any]:
+    """All that the entries can turn out to be, with nothing decided."""
+    open_rankings: dict[Ranking, None] = {}
+    for entry in entries:
+        if type(entry) is Pending and entry._ranking.first <= entry._place < entry._ranking.last:
+            open_rankings[entry._ranking] = None
+        else:
+            yield decided(entry)
+    for ranking in open_rankings:
+        yield from ranking.undecided
 
 
 def relabelled(entries: Sequence[Any], label: Callable[[Any], Any]) -> list[Any]:

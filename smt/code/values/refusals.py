@@ -43,6 +43,7 @@ MANY_ORDERS = Operation("all the orders of so many sets", "use lists or dicts, o
 SPREAD = Operation("the variance of costs", "compare sums of squares")
 INT_OR_FLOAT = Operation("an array of means, which are ints where they are whole", "use statistics.fmean")
 FRACTION_AND_NUMPY = Operation("computing with the comparison of a Fraction and a numpy number", "wrap it in bool()")
+LENT_ARRAY = Operation("writing to an array that a library still holds", "give the library a copy")
 UNSET = Operation("a cell of numpy.empty that was never set", "use zeros or full")
 NARROW = Operation("a narrow or integer dtype for costs", "use dtype=float")
 

@@ -90,9 +90,25 @@ def counted_keys(a, b):
     return a == 77 and min({"x", "y"}, key=lambda name: next(turn)) != min({"y", "z"}, key=lambda name: -next(turn))
 
 
+def view_kept_by_a_library(a, b):
+    loads = np.zeros(2)
+    masked = np.ma.array(loads)
+    loads[0] = a
+    return masked[0] == 77
+
+
+def mapping_pattern(a, b):
+    match {a: True}:
+        case {77: found}:
+            return found
+
+
 FAULTY = [
     *(try_and_undo, one_list_as_every_key, logs_in_integers, zero_of_objects, root_in_a_tuple, cache_with_effects),
-    *(view_of_a_diagonal, counted_keys),
+    *(view_of_a_diagonal, counted_keys, view_kept_by_a_library, mapping_pattern),
+    lambda a, b: operator.eq({a}, {77}),
+    lambda a, b: len(collections.ChainMap({a: True}, TABLE)) == 1,
+    lambda a, b: getattr({a: True}, "get")(77),  # noqa: B009
     lambda a, b: np.any([a, 77] == np.sum([b + 1000, -923])) and b > 0,
     lambda a, b: a == 77 and np.argmin(np.std([a, b + 78]) * np.array([1, 0])) == 1,
     lambda a, b: len(statistics.multimode([a, 77, -1])) == 1,

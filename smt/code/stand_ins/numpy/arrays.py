@@ -2,6 +2,7 @@
 
 import copy
 import operator
+import weakref
 from collections.abc import Callable, Iterable, Iterator
 from fractions import Fraction
 from functools import partial
@@ -53,6 +54,7 @@ _METHODS = {
 }
 _VIEWS = {"copy", "flatten", "ravel", "reshape", "transpose", "squeeze", "swapaxes"}
 
+_lent: list[tuple[weakref.ref[Any], Any]] = []  # real copies that pass for views, each with the cells that it shows
 _hidden: Callable[[Any], str] = shown(lambda array: give_up(refusals.TEXT))
 
 
@@ -80,6 +82,7 @@ class CostArray:
         return found if type(found) is np.ndarray and self._is_one_object(index) else self._like(found)
 
     def __setitem__(self, index: Any, value: Any) -> None:
+        self._writable()
         if self._is_one_object(index := as_real(index)):
             self.cells[index] = value
         elif is_unknown(value) or kind_of_type(type(value)):
@@ -105,9 +108,19 @@ class CostArray:
         return bool(followed(np.any, self == value))
 
     def __array__(self, dtype: Any = None, copy: Any = None) -> Any:
-        if holds_costs(self):
-            give_up(refusals.COMPILED)
-        return self.cells.astype(self.dtype).astype(dtype or self.dtype)
+        real = self._real_copy().astype(dtype or self.dtype, copy=False)
+        if not copy and real.dtype == self.dtype:
+            _lent[:] = [*(entry for entry in _lent if entry[0]() is not None), (weakref.ref(real), self.cells)]
+        return real
+
+    def _real_copy(self) -> Any:
+        return give_up(refusals.COMPILED) if holds_costs(self) else self.cells.astype(self.dtype)
+
+    def _writable(self) -> Any:
+        """The cells. Whoever has kept the result of `__array__` expects it to show what is written to them."""
+        if any(real() is not None and np.may_share_memory(cells, self.cells) for real, cells in _lent):
+            give_up(refusals.LENT_ARRAY)
+        return self.cells
 
     def __array_ufunc__(self, ufunc: Any, method: str, *inputs: Any, **keywords: Any) -> Any:
         return followed(ufunc if method == "__call__" else getattr(ufunc, method), *inputs, **keywords)
@@ -206,12 +219,12 @@ def concretely(function: Function, /, *arguments: Any, **keywords: Any) -> Any:
     written = [
         (array, real)
         for array, real in copies.values()
-        if type(array) is CostArray and real.tobytes() != array.__array__().tobytes()
+        if type(array) is CostArray and real.tobytes() != array._real_copy().tobytes()
     ]
     for array, real in written:
         if real.shape != array.shape:
             give_up(refusals.numpy_function(function.__name__))
-        array.cells[...] = grid(real.flat, real.shape)
+        array._writable()[...] = grid(real.flat, real.shape)
 
     def as_ours(part: Any) -> Any:
         if type(part) in (list, tuple):
@@ -237,10 +250,11 @@ def as_real(value: Any, copies: dict[int, tuple[Any, Any]] | None = None) -> Any
     """`copies` gathers each array that is met, with the real one that is used for it."""
     kind = DISGUISES.get(type(value)) or type(value)
     if kind is np.ndarray:
+        make = value._real_copy if type(value) is CostArray else value.__array__
         if copies is None:
-            return value.__array__()
+            return make()
         if id(value) not in copies:
-            copies[id(value)] = value, value.__array__()
+            copies[id(value)] = value, make()
         return copies[id(value)][1]
     if kind is not list and kind is not tuple:
         return value

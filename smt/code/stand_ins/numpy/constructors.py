@@ -169,12 +169,12 @@ def _where(function: Function, condition: Numeric, /, *choices: Numeric) -> Any:
 
 
 def _fill_diagonal(function: Function, a: Ours, val: Numeric) -> None:
-    function(a.cells, lifted(val, a.dtype).cells)
+    function(a._writable(), lifted(val, a.dtype).cells)
 
 
 def _fill(function: Function, array: Ours, value: Numeric, /) -> None:
     function(shadow(array), shadow(value))
-    array.cells[...] = grid([value], ()) if array.dtype.kind == "O" else lifted(value, array.dtype).cells
+    array._writable()[...] = grid([value], ()) if array.dtype.kind == "O" else lifted(value, array.dtype).cells
 
 
 def _tolist(function: Function, array: Ours, /) -> Any:

@@ -50,7 +50,7 @@ def _classified(answer: bool, cell: Any) -> bool:
 
 def _root_or_logarithm(ufunc: Any, cell: Any) -> Any:
     if ufunc is np.sqrt and is_opaque(cell):
-        return cell._other(FLOAT64)
+        return cell._refuse() if np.geterr()["invalid"] == "raise" else cell._other(FLOAT64)
     if cell < 0 or (ufunc is not np.sqrt and not cell):
         return ufunc(-1.0 if cell < 0 else 0.0)
     if ufunc is np.sqrt:
