@@ -1,6 +1,6 @@
 """Every path of a function through one family of instances, each checked against a run on plain numbers."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from functools import partial
 from itertools import islice
 from random import Random
@@ -33,11 +33,15 @@ class Leaf(NamedTuple):
     doubt: str | None  # why the outcome may not hold throughout the region
     notes: dict[Note, Place]
     stray: Matrix | None  # costs on which rounding, or the order of a set, gave the real code another outcome
+    is_cleared: bool = False  # by `holds`, in `Explorer.leaves`
 
     def by_pattern(self) -> Iterator["Leaf"]:
         if not isinstance(self.region, PatternSet):
             return iter((self,))
         return (self._replace(family=family, region=part) for family, part in self.region.by_pattern())
+
+
+Holds = Callable[[Leaf], bool] | None
 
 
 class Explorer:
@@ -58,8 +62,13 @@ class Explorer:
         *,
         trace: bool = False,
         luck: Random | None = None,
+        holds: Holds = None,
     ) -> Iterator[Leaf]:
-        """Depth first. A leaf with a doubt ends them with `Undecided`. With `luck` they start at a random one."""
+        """Depth first. A leaf with a doubt ends them with `Undecided`. With `luck` they start at a random one.
+
+        With `holds`, a sort may try equal costs in every order. A leaf of that kind on which anything goes wrong is
+        walked again, with the order that the real sort gives them.
+        """
         follower, symbols = self._follower, _symbolic(family)
         if not follower.has_run:
             follower.plain(lambda: self._call(instance_at(family, start.interior_point()), scripted(())))
@@ -69,16 +78,23 @@ class Explorer:
         failed_shortcuts: dict[int, FailedShortcut] = {}
         taken_apart: set[object] = set()
         while True:
-            version, path = follower.version, Path(start, decisions, shard, luck, bool(family.space.names))
+            version, path = follower.version, Path(start, decisions, shard, luck, bool(family.space.names), bool(holds))
             path.failed_shortcuts = failed_shortcuts
             run = follower.symbolic(path, partial(self._forking, symbols, path.branch))
             doubt, stray = self._plain_runs.compare(family, path, run, closely=trace)
             if trace and not (doubt or stray or Note.SET_ORDER in path.notes) and family.space.names:
-                doubt = self._divergence(family, symbols, Path(start, path.decisions), run)
+                doubt = self._divergence(
+                    family, symbols, Path(start, path.decisions, may_leave_ties_open=bool(holds)), run
+                )
             needs_patterns = bool(path.obstacle) and isinstance(path.region, PatternSet)
             if needs_patterns and follower.version == version and (path.region, path.shard) not in taken_apart:
                 taken_apart.add((path.region, path.shard))
                 yield from self._pattern_by_pattern(path.region, path.shard)
+            leaf = Leaf(family, path.region, run.outcome, run.choices, doubt, path.notes, stray)
+            is_anothers, is_settled = bool(path.shard and path.shard.number), path.left_ties_open
+            if holds and is_settled and not is_anothers and follower.version == version:
+                is_cleared = not (doubt or stray) and holds(leaf)
+                yield from [leaf._replace(is_cleared=True)] if is_cleared else self.leaves(family, path.region)
             if follower.version != version:  # it has learnt something that the runs so far did without
                 decisions, repeated, failed_shortcuts, restarts = [], [], {}, restarts + 1
                 if restarts > _MOST_RESTARTS:
@@ -87,11 +103,11 @@ class Explorer:
                         f"the last being `{follower.newest}` and `{follower.memory.last_changed}`"
                     )
                 continue
-            doubt = None if needs_patterns else doubt
+            doubt = None if needs_patterns or is_settled else doubt
             if not doubt and path.questions[: len(repeated)] != repeated:
-                doubt = self._other_fork(symbols, _LocatedPath(start, decisions, shard), repeated)
-            if doubt or not (needs_patterns or (path.shard and path.shard.number)):
-                yield Leaf(family, path.region, run.outcome, run.choices, doubt, path.notes, stray)
+                doubt = self._other_fork(symbols, _LocatedPath(start, decisions, shard, bool(holds)), repeated)
+            if doubt or not (needs_patterns or is_settled or is_anothers):
+                yield leaf._replace(doubt=doubt)
             if doubt:
                 raise Undecided(doubt)
             decisions, trace, luck = path.next_decisions(), False, None
@@ -123,8 +139,10 @@ class Explorer:
 class _LocatedPath(Path):
     """It notes the line of each fork, which is too slow for every run."""
 
-    def __init__(self, region: Shape | PatternSet, decisions: Sequence[int], shard: Shard | None) -> None:
-        super().__init__(region, decisions, shard)
+    def __init__(
+        self, region: Shape | PatternSet, decisions: Sequence[int], shard: Shard | None, open_ties: bool
+    ) -> None:
+        super().__init__(region, decisions, shard, may_leave_ties_open=open_ties)
         self.places: dict[int, Place] = {}
 
     def branch(self, count: int, question: object = None, *, leans: bool = False) -> int:

@@ -24,7 +24,7 @@ from choreproof.smt.code.regions.zero_patterns import Entries, PatternSet, can_s
 from choreproof.smt.code.values import refusals
 from choreproof.smt.code.values.paths import Note, Shard
 from choreproof.smt.code.values.places import Place
-from choreproof.smt.code.walk.explore import Explorer, Leaf
+from choreproof.smt.code.walk.explore import Explorer, Holds, Leaf
 from choreproof.smt.code.walk.forecast import Descent, Estimate
 from choreproof.smt.code.walk.predicates import regions_where
 from choreproof.smt.families import Family
@@ -88,7 +88,9 @@ class PathSearch:
         is_clear = isinstance(self.decide(size, Case(None, None, estimate), goal), Caveat)
         return estimate.forecast() if is_clear else None
 
-    def paths(self, size: Size, case: Case, notes: dict[Note, Place] | None = None) -> Iterator[Leaf]:
+    def paths(
+        self, size: Size, case: Case, notes: dict[Note, Place] | None = None, holds: Holds = None
+    ) -> Iterator[Leaf]:
         """Each path of the case, less those that only repeat an earlier one's region and allocation.
 
         The precondition's notes go to each leaf, and to `notes` too, since it may leave a case without any leaf.
@@ -98,7 +100,7 @@ class PathSearch:
         in_order = (NextAgent, NextItem) if self._is_symmetric(size) and self.target.built_in else ()
         explorer = self._explorer(in_order)
         if case.estimate:
-            yield from self._sampled(size, case.estimate, explorer, renames_agents=not in_order)
+            yield from self._sampled(size, case.estimate, explorer, holds, renames_agents=not in_order)
             return
         assumed: dict[Note, Place] = {}
         generator_state = generator_states()  # after loading, which may seed them
@@ -106,7 +108,7 @@ class PathSearch:
             # Tracing is slow, so it looks at one path of each case, and of each family at the smallest sizes.
             trace = not self.target.built_in and (not number or size[0] * size[1] <= 4)
             seen: set[object] = set()
-            for leaf in explorer.leaves(family, start, case.shard, trace=trace):
+            for leaf in explorer.leaves(family, start, case.shard, trace=trace, holds=holds):
                 if leaf.family is not family:  # an open pattern was taken apart
                     yield leaf
                 elif (key := (leaf.region, leaf.outcome)) not in seen or leaf.doubt or leaf.notes:
@@ -128,7 +130,9 @@ class PathSearch:
                 return next(self._explorer().leaves(family, start, luck=luck))
         return None
 
-    def _sampled(self, size: Size, estimate: Estimate, explorer: Explorer, *, renames_agents: bool) -> Iterator[Leaf]:
+    def _sampled(
+        self, size: Size, estimate: Estimate, explorer: Explorer, holds: Holds, *, renames_agents: bool
+    ) -> Iterator[Leaf]:
         """The densest pattern has far more paths than any other, so it is sampled apart."""
         costs, symmetric, luck = self.domain.costs, self._is_symmetric(size), random.Random(0)
         others = 0 if self._leaves_open(size) else families.pattern_count(costs, *size, symmetric=symmetric) - 1
@@ -139,7 +143,7 @@ class PathSearch:
                 version, descent = self.follower.version, Descent(seed)
                 starting = self._starts(size, Case(patterns, None), renames_agents=renames_agents, luck=descent)
                 if start := next(starting, None):
-                    yield from estimate.timed(explorer.leaves(*start, luck=descent))
+                    yield from estimate.timed(explorer.leaves(*start, luck=descent, holds=holds))
                 if version == self.follower.version:
                     estimate.add(is_other, others if is_other else 1, descent if start else None)
             if not estimate.needs_more():
