@@ -38,7 +38,7 @@ METHODS = _OF_KEYED.union(_SEARCHES, _MAKERS)
 
 _VIEWS: tuple[type, ...] = (type({}.keys()), type({}.items()))
 _KEYED: tuple[type, ...] = (set, frozenset, dict, MappingProxyType, *_VIEWS)
-_SEQUENCES = (list, tuple, collections.deque, type({}.values()))
+_SEQUENCES: tuple[type, ...] = (list, tuple, collections.deque, type({}.values()))
 _CACHE = type(functools.cache(len))
 _MAX_DEPTH = 6
 _OF_TWO_SETS = (
@@ -109,7 +109,7 @@ def checked_method(owner: Any, name: str) -> Any:
     if isinstance(kind, type) and issubclass(kind, _KEYED) and hasattr(kind, name) and name in _OF_KEYED:
         if name == "fromkeys":
             return lambda *arguments, **keywords: check_one(getattr(kind, name)(*arguments, **keywords))
-        unbound = attribute(kind, name) or getattr(kind, name)
+        unbound = getattr(stand_in(kind), name)
         return lambda owner, *arguments: _CheckedMethod(owner, name, functools.partial(unbound, owner))(*arguments)
     if issubclass(type(owner), _SEQUENCES) and name in _SEARCHES and hasattr(owner, name):
         return _CheckedMethod(owner, name, getattr(owner, name))
@@ -160,7 +160,7 @@ def _is_a_dict(owner: Any) -> bool:
 
 def _checked_maker(kind: Any) -> StandIn | None:
     made = StandIn(lambda *arguments, **keywords: check_one(stand_in(kind)(*arguments, **keywords)))
-    made.real = kind
+    vars(made).update(vars(stand_in(kind)) if type(stand_in(kind)) is StandIn else {}, real=kind)
     return kind and made
 
 
