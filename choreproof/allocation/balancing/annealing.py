@@ -7,7 +7,7 @@ from random import Random
 
 import numpy as np
 
-from choreproof.allocation.balancing.penalty import Limits, Strain
+from choreproof.allocation.balancing.penalty import Limits, Penalty
 from choreproof.allocation.balancing.prices import CONFLICT_PRICE, LOSS_PRICE, RELUCTANCE_PRICE, Owners, Prices
 
 Moves = list[tuple[int, int]]  # an item, and its new owner
@@ -30,9 +30,9 @@ class Repairs:
 
     def repaired(self, owners: Owners, cap: int, most_idle: int) -> Owners | None:
         """None once `most_idle` steps have not lowered the penalty."""
-        state, random = Strain(self._prices, self._limits, owners), self._random
+        state, random = Penalty(self._prices, self._limits, owners), self._random
         level, lowest, idle = 0.0, 0.0, 0
-        while spots := state.sore_spots():
+        while spots := state.violations():
             if idle > most_idle or time.monotonic() > self._deadline:
                 return None
             for _ in range(_STEPS_BETWEEN_LOOKS):
@@ -52,7 +52,7 @@ class Repairs:
 
     def polished(self, owners: Owners, cap: int, steps: int) -> Owners:
         """Lower the price, and even out the loads, by steps that add no penalty."""
-        state, price = Strain(self._prices, self._limits, owners), self._prices.price
+        state, price = Penalty(self._prices, self._limits, owners), self._prices.price
         for _ in range(steps):
             e = self._random.randrange(self._prices.m)
             moves = self._chain(state, e, cap)
@@ -63,7 +63,7 @@ class Repairs:
                 break
         return state.owners
 
-    def _try(self, state: Strain, moves: Moves, allowance: float) -> float:
+    def _try(self, state: Penalty, moves: Moves, allowance: float) -> float:
         """Keep the moves if they add less penalty than this, and return what was added."""
         if not moves:
             return 0
@@ -77,7 +77,7 @@ class Repairs:
         state.give(undo)
         return 0
 
-    def _chain(self, state: Strain, item: int, cap: int, taker: int | None = None) -> Moves:
+    def _chain(self, state: Penalty, item: int, cap: int, taker: int | None = None) -> Moves:
         """Whoever takes an item may pass on one of hers, and must if she is full. Empty if the chain finds no end."""
         random, bundles, first = self._random, state.bundles, state.owners[item]
         moves: Moves = []
@@ -98,7 +98,7 @@ class Repairs:
         pool = lossless if lossless and self._random.random() < 0.75 else every
         return pool[int(len(pool) * self._random.random() ** self._random.choice((1, 6)))]
 
-    def _dislike(self, state: Strain, moves: Moves) -> float:
+    def _dislike(self, state: Penalty, moves: Moves) -> float:
         def of(e: int, i: int) -> float:
             price, loss = self._prices.price.item(e, i), self._prices.loss.item(e, i) / self._limits.unit
             return float(

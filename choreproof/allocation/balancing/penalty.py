@@ -45,7 +45,7 @@ class Limits:
                 self.loss = min(self.loss, max(room + _SLACK, prices.total_loss(start)))
 
 
-class Strain:
+class Penalty:
     """The penalty of an allocation, kept up to date as items move."""
 
     def __init__(self, prices: Prices, limits: Limits, owners: Owners) -> None:
@@ -59,33 +59,33 @@ class Strain:
         self._pays = {spares: np.zeros(prices.n) for spares, _ in (*limits.envy, *limits.budgets)}
         self._refresh(range(prices.n))
 
-    def give(self, gifts: Sequence[tuple[int, int]]) -> list[tuple[int, int]]:
-        """Give each item to its agent, and return the gifts that undo this."""
-        undo = [(e, self.owners[e]) for e, _ in gifts]
-        for (e, taker), (_, giver) in zip(gifts, undo):
+    def give(self, moves: Sequence[tuple[int, int]]) -> list[tuple[int, int]]:
+        """Give each item to its agent, and return the moves that undo this."""
+        undo = [(e, self.owners[e]) for e, _ in moves]
+        for (e, taker), (_, giver) in zip(moves, undo):
             self.bundles[giver].remove(e)
             self.bundles[taker].append(e)
             self.owners[e] = taker
             self._seen[giver] -= self._prices.costs[e]
             self._seen[taker] += self._prices.costs[e]
             self._loss += self._prices.loss.item(e, taker) - self._prices.loss.item(e, giver)
-        self._refresh({i for _, i in (*gifts, *undo)})
+        self._refresh({i for _, i in (*moves, *undo)})
         return undo
 
     def around(self, agents: list[int]) -> float:
         """The part of the penalty that involves these agents or their bundles."""
-        strain = (max(self._loss - self._limits.loss, 0) / self._limits.unit) ** 0.5
+        penalty = (max(self._loss - self._limits.loss, 0) / self._limits.unit) ** 0.5
         for spares, factor in self._limits.envy:
             pays = self._pays[spares]
             towards = self._measured(pays - factor * self._seen[agents])
             towards[:, agents] = 0
-            strain += towards.sum() + self._measured(pays[agents] - factor * self._seen[:, agents]).sum()
+            penalty += towards.sum() + self._measured(pays[agents] - factor * self._seen[:, agents]).sum()
         for spares, budget in self._limits.budgets:
             pays = self._pays[spares]
-            strain += sum((over / self._limits.unit) ** 0.5 for i in agents if (over := pays[i] - budget[i]) > _SLACK)
-        return float(strain)
+            penalty += sum((over / self._limits.unit) ** 0.5 for i in agents if (over := pays[i] - budget[i]) > _SLACK)
+        return float(penalty)
 
-    def sore_spots(self) -> list[tuple[int, int]]:
+    def violations(self) -> list[tuple[int, int]]:
         """Each agent who pays too much, with a bundle that she envies or else her own."""
         spots = (
             [(i, i) for e, i in enumerate(self.owners) if self._prices.loss[e, i]]
