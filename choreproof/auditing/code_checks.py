@@ -106,7 +106,7 @@ class CodeChecks:
         for size in self._depth.sampled:
             if self._all_hold():
                 domain, run = Domain(RESTRICTED, *size, edge=True), self._impatient()
-                results = sample(target, asked, domain, run, examples=count, seed=SEED, patience=CALL_SECONDS)
+                results = sample(target, asked, domain, run, examples=count, seed=SEED, cpu_seconds=CALL_SECONDS)
                 self._add(results, target.epsilon)
 
     def _sample_large(self) -> list[Check]:

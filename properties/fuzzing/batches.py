@@ -107,6 +107,6 @@ def _note_failure(trials: Trials, claim: Claim, costs: Matrix, done: Attempt, ba
 
 
 def _answers(pick: Pick) -> Pick:
-    """Always the first option, always the last, or a mixture."""
+    """Always the first option, as most callers run the target; always the last; or a mixture."""
     style = pick(8)
-    return pick if style > 2 else lambda count: (count - 1) * (style == 2)
+    return pick if style > 4 else lambda count: (count - 1) * (style == 4)

@@ -33,11 +33,11 @@ def sample(
     seed: int,
     numbers: str = "exact",
     diagnosis: Diagnosis = NO_DIAGNOSIS,
-    patience: float | None = None,
+    cpu_seconds: float | None = None,
 ) -> list[Result]:
-    """One result for each claim. `patience` is the CPU seconds after which one call of the target is given up."""
+    """One result for each claim. After `cpu_seconds`, one call of the target is given up."""
     check_options(examples, seed, numbers)
-    trials = Trials(target, domain, cast(Numbers, numbers), diagnosis, patience)
+    trials = Trials(target, domain, cast(Numbers, numbers), diagnosis, cpu_seconds)
     sampling = Sampling(trials, partial(sample_plans, "samples", examples), run, seed=seed, total=examples)
     return [_with_coverage(result, domain, sampling.so_far) for result in sampling.results(claims)]
 

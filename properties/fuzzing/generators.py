@@ -1,9 +1,9 @@
-"""Drawing one instance of a class. Every random decision is a `Pick`, which a seed or Hypothesis may answer."""
+"""Drawing one instance of a class. Every random decision is a `Pick`, which returns a position among options."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from fractions import Fraction
 from functools import partial
-from itertools import combinations, pairwise
+from itertools import combinations, cycle, islice, pairwise
 from random import Random
 from typing import TypeVar
 
@@ -79,7 +79,15 @@ _DECIMALS = (
     *(_PRICES, _uniform(0, 10), _adding_up_to(10, 10), _adding_up_to(100, 100)),
 )
 
-_STYLES = (*["tiny"] * 3, "crowded", "crowded", *["uniform"] * 6, *["any"] * 4, *["long"] * 7, *["large"] * 4)
+# The styles of instance. "uniform" has costs from 1 to 100, "long" many items, "large" many agents too, and "crowded"
+# two or three like items for each agent. `python -m benchmarks.fuzzing` measures a change to these proportions.
+_OPENING = ("uniform", "large", "uniform", "uniform and long", "long", "crowded", "uniform and long", "long")
+_STYLES = (
+    *(*["tiny"] * 3, *["crowded"] * 2, *["any"] * 4, *["long"] * 7, *["large"] * 4),
+    *(*["uniform"] * 3, *["uniform and long"] * 6),
+)
+
+_SLOW_TO_ENUMERATE = range(10**3, 10**7)  # allocations; with more, nobody tries them all
 
 
 class Drawer:
@@ -94,32 +102,49 @@ class Drawer:
         }
 
     def draw(self, pick: Pick, style: str | None = None) -> Costs:
-        """The style "any" asks for the sizes first and plainly, which lets Hypothesis shrink them."""
-        style = style or one_of(pick, _STYLES)
-        agent_counts = list(self._item_counts)
+        return self._draw(pick, style or one_of(pick, _STYLES), self._item_counts)
+
+    def _draw(self, pick: Pick, style: str, item_counts: dict[int, list[int]]) -> Costs:
+        agent_counts = list(item_counts)
         n = one_of(pick, agent_counts)
-        m = one_of(pick, self._item_counts[n])
-        if style == "uniform" and self._kind.name in ("restricted", "additive") and not self._decimals:
+        m = one_of(pick, item_counts[n])
+        if style == "uniform and long":
+            m = _high(pick, item_counts[n])
+        if style.startswith("uniform") and self._kind.name in ("restricted", "additive") and not self._decimals:
             return self._uniform(pick, n, m)
         # Large instances are slow, so they mostly get the plain numbers, on which most faults show soonest.
         is_plain = pick(8) if style in ("long", "large") else not pick(3)
         scale = one_of(pick, _DECIMALS if self._decimals else _PLAIN if is_plain else _CORNERS)
         if style == "tiny":
             n = min(agent_counts, key=lambda count: abs(count - 2))
-            m = one_of(pick, [count for count in self._item_counts[n] if 2 <= count <= 3] or self._item_counts[n][:1])
+            m = one_of(pick, [count for count in item_counts[n] if 2 <= count <= 3] or item_counts[n][:1])
             scale = one_of(pick, (_uniform(1, 1), _SMALL, scale))
         elif style == "crowded":
             # Greedy rules do worst when each agent gets two or three items of like cost, and everybody pays for them.
-            n = max((k for k in agent_counts if k <= n and self._item_counts[k][-1] > 2 * k), default=n)
-            m = min(self._item_counts[n], key=lambda count: abs(count - 2 * n - 1))
+            n = max((k for k in agent_counts if k <= n and item_counts[k][-1] > 2 * k), default=n)
+            m = min(item_counts[n], key=lambda count: abs(count - 2 * n - 1))
             least = 2 + pick(n + 1)
             scale = _uniform(least, 2 * least - 1, 10 if self._decimals else 1)
         elif style in ("long", "large"):
             n = _high(pick, agent_counts) if style == "large" else min(n, one_of(pick, agent_counts))
-            m = _high(pick, self._item_counts[n])
+            m = _high(pick, item_counts[n])
         return self._of_size(pick, n, m, scale, dense=style == "crowded")
 
-    def constant_matrices(self, pick: Pick) -> list[Costs]:
+    def opening(self, pick: Pick, count: int) -> Iterator[Costs]:
+        """The styles take turns, since most faults show far more often in one of them than in the others.
+
+        At sizes where the target may try every allocation, which is slow, an instance has at most half the entries.
+        """
+        item_counts, n = self._item_counts, max(self._item_counts)
+        if n ** (m := item_counts[n][-1]) in _SLOW_TO_ENUMERATE:
+            halves = (
+                (agents, [k for k in counts if 2 * agents * k <= n * m]) for agents, counts in item_counts.items()
+            )
+            item_counts = {agents: counts for agents, counts in halves if counts} or item_counts
+        yield from (self._draw(pick, style, item_counts) for style in islice(cycle(_OPENING), count))
+        yield from self._constant_matrices(pick)
+
+    def _constant_matrices(self, pick: Pick) -> list[Costs]:
         """All ones and all zeros, at the largest size. Much code fails there, and a draw seldom gives them."""
         n = max(self._item_counts)
         values = (1,) if self._kind.no_zeros else (1, 0)

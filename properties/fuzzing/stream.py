@@ -1,7 +1,7 @@
 """The instances of one batch: all different, all in the domain, and some near those that came closest to failing."""
 
 from collections.abc import Hashable, Iterator
-from itertools import count
+from itertools import chain, count
 
 from choreproof.core.instance import Instance
 from choreproof.core.numbers import INF, in_whole_numbers, largest_part
@@ -34,14 +34,15 @@ class Stream:
     ) -> None:
         """With `repeats`, as for a target that breaks ties through `choose`, an instance may come again.
 
-        The `opening` draws are all uniform, and the first `everyday` instances have no huge numbers.
+        The first `opening` draws are those that find most faults soonest. The first `everyday` instances have no
+        huge numbers.
         """
         self.integers = integers  # may be switched on at any time
         self._domain, self._pick, self._repeats = domain, pick, repeats
         self._drawer = Drawer(domain, decimals=decimals)
         self._largest = _LARGEST_DECIMAL if decimals else _LARGEST_EXACT
-        self._opening, self._everyday, self._most_draws = opening, 0 if decimals else everyday, most_draws
-        self._constants = self._drawer.constant_matrices(pick) if opening else []
+        self._everyday, self._most_draws = 0 if decimals else everyday, most_draws
+        self._opening = self._drawer.opening(pick, opening) if opening else iter(())
         self._given: list[Costs] = []
         self._closest: dict[Hashable, tuple[float, Costs]] = {}
 
@@ -50,7 +51,7 @@ class Stream:
         repeats = rejections = 0
         for _ in count() if self._most_draws is None else range(self._most_draws):
             costs = self._fitted(self._candidate(is_narrow=rejections > 2))
-            if len(self._given) < self._everyday and largest_part(costs) > EVERYDAY:
+            if len(self._given) < self._everyday and _has_huge_numbers(costs):
                 continue
             key = Instance.of(costs), self._pick(16) if self._repeats else 0
             if self._domain.assume and not self._domain.covers(key[0]):
@@ -92,13 +93,14 @@ class Stream:
                 costs = tidied(self._domain.costs, varied(pick, near if pick(2) else varied(pick, near)))
                 if costs != near and self._is_in_class(costs):
                     return costs
-        if self._opening <= 0 and self._constants:
-            return self._constants.pop()
-        self._opening -= 1
-        return self._drawer.draw(pick, "uniform" if self._opening >= 0 else None)
+        return next(self._opening, None) or self._drawer.draw(pick)
 
     def _is_in_class(self, costs: Costs) -> bool:
         domain = self._domain
         in_range = domain.least_n <= len(costs) <= domain.n and domain.least_m <= len(costs[0]) <= domain.m
         is_modest = all(cost <= self._largest or cost == INF for row in costs for cost in row)
         return in_range and is_modest and domain.costs.contains(costs)
+
+
+def _has_huge_numbers(costs: Costs) -> bool:
+    return largest_part([list(set(chain(*costs)))]) > EVERYDAY  # most costs of a matrix come several times

@@ -4,6 +4,7 @@ from itertools import islice
 import pytest
 
 from benchmarks.faults import LARGE, planted
+from benchmarks.fuzzing import round_robin
 from choreproof.core.instance import Instance
 from choreproof.core.numbers import INF
 from choreproof.core.targets import Target
@@ -86,12 +87,12 @@ def test_strain_is_finite_on_zeros_and_infinities(claim):
 
 def test_steering_climbs_to_ratios_that_blind_sampling_misses(monkeypatch):
     def found():
-        arguments = trials("efx-lpt", n=4, m=9), parse_claims("gap:0.49"), Plan(CLIMBING, 250)
+        arguments = trials(round_robin, n=4, m=9), parse_claims("mms:1.6"), Plan(CLIMBING, 250)
         return sum(bool(run_batch(*arguments, seed).failures) for seed in range(6))
 
     steered = found()
     monkeypatch.setattr(Stream, "steer", lambda *_: None)
-    assert steered > found()
+    assert steered >= 2 + found()
 
 
 @pytest.mark.parametrize(
@@ -127,3 +128,8 @@ def test_shrinking_does_not_slip_to_another_failure():
     crashing, [claim] = trials(crashes_on_few_items, "identical"), parse_claims("efx")
     small = shrink(crashing, claim, crashing.replay(claim, [[9, 8, 7, 6]] * 2, ()))
     assert (small.witness.kind, sorted(small.costs[0])) == ("efx", [0, 0, 1])
+
+
+def test_the_opening_spares_a_target_that_tries_every_allocation():
+    opening = islice(Drawer(Domain(CLASSES["additive"], 4, 8)).opening(seeded(0), 50), 50)
+    assert max(len(costs) * len(costs[0]) for costs in opening) == 16

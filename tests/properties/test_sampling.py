@@ -3,10 +3,12 @@ import itertools
 import json
 import os
 import random
+import re
 import subprocess
 import sys
 import threading
 import time
+from pathlib import Path
 
 import pytest
 from hypothesis import given, settings
@@ -127,7 +129,7 @@ def test_an_endless_loop_is_given_up_with_its_instance():
                 sum(range(100))
         return to_the_cheapest(costs)
 
-    [result] = fuzz(loops, "po", patience=0.2)
+    [result] = fuzz(loops, "po", cpu_seconds=0.2)
     assert result.verdict == Verdict.UNKNOWN
     assert len(json.loads(result.reason.removeprefix("it did not end within 0.2 s on the costs "))) == 3
 
@@ -219,3 +221,14 @@ def test_the_surroundings_change_nothing_and_nothing_is_written(tmp_path):
         calls.append((folder / "calls").read_text().splitlines())
     assert len(calls[0]) == 100
     assert calls[0] == calls[1]
+
+
+@pytest.mark.slow
+def test_the_manuals_own_python_runs():
+    root = Path(__file__).parents[2]
+    page = (root / "docs" / "sampling.md").read_text(encoding="utf-8")
+    contract, *programs = re.findall(r"^```python\n(.*?)^```", page, re.DOTALL | re.MULTILINE)
+    assert contract in (root / "examples" / "own_contract.py").read_text(encoding="utf-8")
+    assert programs
+    for program in programs:
+        subprocess.run([sys.executable, "-c", program], check=True)
