@@ -20,7 +20,9 @@ from choreproof.reference.bundles import c_bar, c_hat
 
 __all__: list[str] = []
 
-Two, Three, Four = tuple[int, int], tuple[int, int, int], tuple[int, int, int, int]
+Two = tuple[int, int]
+Three = tuple[int, int, int]
+Four = tuple[int, int, int, int]
 
 
 def c_hat_is_the_most_that_is_left(c: Four, size: int) -> Exact:

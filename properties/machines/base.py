@@ -189,7 +189,9 @@ class StepMachine(RuleBasedStateMachine, Generic[State]):
         try:
             self.start_at_random(costs, random)
             self.check_lemmas()
-            while not self.finished:
+            for _ in range(100 + 2 * self.n * self.m):  # a subclass may leave out the invariant that ends the loop
+                if self.finished:
+                    break
                 self.advance(random.getrandbits(32))
                 self.check_lemmas()
         except Exception as error:

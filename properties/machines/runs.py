@@ -158,7 +158,7 @@ def run_on(machine: Machine, costs: list[list[Exact]], seed: int = 0, cpu_second
             return Outcome(0, error=str(doubt))
         except Exception as error:
             return Outcome(0, error=_raised(error, costs))
-    return Outcome(1)
+    return Outcome(running.loops)
 
 
 def _raised(error: Exception, costs: list[list[Exact]]) -> str:

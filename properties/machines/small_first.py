@@ -1,8 +1,8 @@
 """Trying a machine on instances in order of size, before Hypothesis tries it on its own.
 
 Hypothesis shrinks one change at a time, and can stall where a smaller instance needs other costs and other choices at
-once. A plain loop takes a twentieth of the time for a run, so it looks for the smallest failing costs. Hypothesis then
-finds the simplest choices that fail on them, and prints the program.
+once. A plain loop is many times quicker, so it looks for the smallest failing costs. Hypothesis then finds the
+simplest choices that fail on them, and prints the program.
 """
 
 import math

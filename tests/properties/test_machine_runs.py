@@ -4,12 +4,12 @@ from random import Random
 import pytest
 from hypothesis import settings
 
+from benchmarks.wrong_steps import drops_the_rest, keeps_the_first_modifier, moves_on_a_tie, places, takes
 from choreproof.core.results import Verdict
 from choreproof.properties import BrokenInvariant, Ef1LoopMachine, LptMachine, Phase2Machine
 from choreproof.properties.machines.runs import INVARIANTS, Effort, lemma_results, run_on, search
 from choreproof.reference.bundles import arg_min, load
 from tests.properties.test_machines import with_step
-from tests.properties.wrong_steps import drops_the_rest, keeps_the_first_modifier, moves_on_a_tie, places, takes
 
 EFFORT = Effort(100, (6, 10), 3)
 

@@ -5,13 +5,7 @@ from hypothesis import Phase, assume, settings
 from hypothesis import strategies as st
 from hypothesis.stateful import invariant, run_state_machine_as_test
 
-from choreproof.properties import BrokenInvariant, Ef1LoopMachine, LptMachine, Phase1Machine, Phase2Machine
-from choreproof.properties.fuzzing.generators import Drawer, seeded
-from choreproof.properties.machines.base import checks_of
-from choreproof.properties.machines.runs import INVARIANTS, Effort, search
-from choreproof.reference import ef1_move, take_turn
-from choreproof.reference.bundles import c_bar
-from tests.properties.wrong_steps import (
+from benchmarks.wrong_steps import (
     WRONG_STEPS,
     adds_nothing,
     adds_what_is_not_free,
@@ -33,6 +27,12 @@ from tests.properties.wrong_steps import (
     takes_the_dearest,
     takes_the_first_bundle,
 )
+from choreproof.properties import BrokenInvariant, Ef1LoopMachine, LptMachine, Phase1Machine, Phase2Machine
+from choreproof.properties.fuzzing.generators import Drawer, seeded
+from choreproof.properties.machines.base import checks_of
+from choreproof.properties.machines.runs import INVARIANTS, Effort, search
+from choreproof.reference import ef1_move, take_turn
+from choreproof.reference.bundles import c_bar
 
 
 def repeatable(machine, **changes):
@@ -118,7 +118,7 @@ def test_a_wrong_step_shrinks_to_a_smallest_instance_and_a_program_that_runs(nam
     broken, program = found.value, printed_program(found.value)
     assert (broken.instance.n, broken.instance.m) == (n, m)
     assert max(map(max, broken.instance.costs)) <= 3
-    assert len(program) <= 5 + 2 * max(n, m)
+    assert len(program) <= 14  # five steps
     with pytest.raises(BrokenInvariant) as pasted:
         exec("\n".join(program), {"Wrong": wrong})
     assert str(pasted.value) == str(broken)
@@ -185,6 +185,12 @@ def test_a_failure_that_hypothesis_does_not_meet_again_is_kept(monkeypatch):
         run_case(wrong, max_examples=50)
     with pytest.raises(BrokenInvariant):
         exec("\n".join(found.value.__notes__), {"Wrong": wrong})
+
+
+def test_a_loop_that_never_ends_is_left_when_its_invariant_is_left_out():
+    running = with_step(Phase1Machine, lambda c, bundles, choose: bundles, squared_loads_fall=None)()
+    running.run_loop([[1], [1]], seed=0)
+    assert (running.finished, running.loops) == (False, 0)
 
 
 def test_another_right_step_passes():

@@ -80,12 +80,13 @@ def shortest_first(costs, choose):
         (conformance.Turns, turn_blind_to_costs, systems.PICKS_FAVOURITE.meaning),
         (conformance.Turns, turn_leaving_an_item, systems.DEAL.meaning),
         (conformance.Turns, empty_turn_is_unmarked, systems.MARK.meaning),
-        (conformance.Algorithm1, without_moves, systems.EFX_EXIT.meaning),
+        pytest.param(conformance.Algorithm1, without_moves, systems.EFX_EXIT.meaning, marks=pytest.mark.slow),
         (conformance.Algorithm2, shortest_first, systems.LONGEST.meaning),
-        (
+        pytest.param(
             conformance.Algorithm3,
             partial(algorithms.ef1_mms_po, partitioner=lpt_partition),
             systems.STARTS_OPTIMAL.assumption,
+            marks=pytest.mark.slow,
         ),
         (conformance.Algorithm2, lambda costs, choose: algorithms.efx_lpt(costs, choose=choose)[::-1], SILENT),
         (conformance.Algorithm1, lambda costs, choose: algorithms.efx_mms(costs), SILENT),
