@@ -23,7 +23,8 @@ def as_text(report: Contents, width: int = 100) -> str:
         return "\n".join(audit_lines(report, width))
     blocks = [result_text(result, width) for result in report.results]
     if isinstance(report, AllocationContents):
-        blocks.insert(0, "\n".join(allocation_lines(report)).rstrip("\n") + "\n")
+        if lines := allocation_lines(report):
+            blocks.insert(0, "\n".join(lines).rstrip("\n") + "\n")
     else:
         lines = ["", *wrapped(sentence, width)] if (sentence := ratio_sentence(report)) else []
         if (exhibit := own_exhibit(report)) and exhibit.allocation:
