@@ -57,23 +57,23 @@ class Document:
         return "" if self.is_workbook else next(filter(str.strip, self.chunks()), "").rstrip("\x1a")
 
     def chunks(self) -> Iterator[str]:
-        return self._pieces(lambda file: file.read(_CHUNK))
+        return self._pieces(io.TextIOWrapper.read, _CHUNK)
 
     def lines(self) -> Iterator[str]:
         """Each with a plain line feed at its end."""
-        for number, line in enumerate(self._pieces(lambda file: file.readline(MAX_LINE_LENGTH + 1))):
+        for number, line in enumerate(self._pieces(io.TextIOWrapper.readline, MAX_LINE_LENGTH + 1)):
             if number > MAX_LINES:
                 raise InputError(f"it is too long: the limit is {MAX_LINES:,} lines")
             if len(line) > MAX_LINE_LENGTH:
                 raise InputError(f"a line is too long: the limit is {MAX_LINE_LENGTH:,} characters")
             yield line.rstrip("\x1a")
 
-    def text(self) -> str:
+    def _text(self) -> str:
         return "".join(self.chunks()).rstrip("\x1a")
 
     def json(self) -> Any:
         """A number that is no integer stays text, so that it can be read exactly."""
-        text = self.text()
+        text = self._text()
         try:
             return json.loads(text, parse_float=sys.intern, parse_constant=str, object_pairs_hook=without_repeats)
         except json.JSONDecodeError as error:
@@ -89,20 +89,20 @@ class Document:
         """The text of a format that is meant for the eye, and that has to be read whole."""
         if self.size > MAX_PRINTOUT_BYTES:
             raise InputError(f"a printout is too large beyond the limit of {MAX_PRINTOUT_BYTES // 2**20} MB: use CSV")
-        return self.text()
+        return self._text()
 
     def note_rounding(self) -> None:
         """pandas prints 6 decimals and numpy 8, so a third is no longer a third."""
         if number := _ROUNDED.search(self.head):
             self.notes.warn(f"{number[0]} was read exactly, though printing may have rounded it; p/q is exact")
 
-    def _pieces(self, read: Callable[[io.TextIOWrapper], str]) -> Iterator[str]:
+    def _pieces(self, read: Callable[[io.TextIOWrapper, int], str], size: int) -> Iterator[str]:
         encoding, repairs = self._encoding
         with io.TextIOWrapper(self.open_bytes(), encoding, "surrogateescape") as file:
-            piece = read(file).lstrip("\ufeff")
+            piece = read(file, size).lstrip("\ufeff")
             while piece:
                 yield piece.translate(repairs) if repairs else piece
-                piece = read(file)
+                piece = read(file, size)
 
     @cached_property
     def _encoding(self) -> tuple[str, str | dict[int, str] | None]:

@@ -1,6 +1,6 @@
 """An instance from JSON, or from Python values."""
 
-from collections.abc import Mapping, Sized
+from collections.abc import Iterator, Mapping, Sized
 from typing import Any
 
 from choreproof.core.errors import InputError
@@ -41,24 +41,28 @@ def read_object(data: Any, notes: Notes) -> Instance:
 
 def find_object(data: Mapping[Any, Any], key: str) -> dict[str, Any] | None:
     """The object that has the key: this one or, in a report, the worst instance or the first counterexample."""
-    fields = {str(name).strip().lower(): value for name, value in data.items()}
-    if fields.get("schema", FORMAT_VERSION) not in (FORMAT_VERSION, str(FORMAT_VERSION)):
-        raise InputError(f"schema {shown(fields['schema'])} is unknown: this version reads schema {FORMAT_VERSION}")
-    if key in fields:
-        return fields
-    results = fields.get("results")
-    inner = [fields.get("instance"), fields.get("counterexample"), *(results if isinstance(results, list) else ())]
-    return next(filter(None, (find_object(value, key) for value in inner if isinstance(value, Mapping))), None)
+    for fields in _objects(data):
+        if fields.get("schema", FORMAT_VERSION) not in (FORMAT_VERSION, str(FORMAT_VERSION)):
+            raise InputError(f"schema {shown(fields['schema'])} is unknown: this version reads schema {FORMAT_VERSION}")
+        if key in fields:
+            return fields
+    return None
 
 
 def is_about_goods(data: Any) -> bool:
     """Whether this is a counterexample or a report that was saved for goods."""
-    if not isinstance(data, Mapping):
-        return False
-    fields = {str(name).strip().lower(): value for name, value in data.items()}
-    results = fields.get("results")
-    inner = [*map(fields.get, ("instance", "counterexample", "scope")), *(results if isinstance(results, list) else ())]
-    return fields.get("goods") is True or any(map(is_about_goods, inner))
+    return any(fields.get("goods") is True for fields in _objects(data))
+
+
+def _objects(data: Any) -> Iterator[dict[str, Any]]:
+    """This object and the parts of a report within it, with their keys in lower case."""
+    if isinstance(data, Mapping):
+        yield (fields := {str(name).strip().lower(): value for name, value in data.items()})
+        results = fields["results"] if isinstance(fields.get("results"), list) else ()
+        for inner in (*map(fields.get, ("instance", "counterexample")), *results):
+            yield from _objects(inner)
+        if isinstance(scope := fields.get("scope"), Mapping):  # its "costs" names a class
+            yield {"goods": scope.get("goods")}
 
 
 def check_direction(saved_for_goods: bool, goods: bool) -> None:
@@ -83,9 +87,8 @@ def _listed(value: Any, what: str) -> Any:
     if not is_list(value) or hasattr(value, "columns"):  # a data frame would iterate over its headings
         rows = ": write one list for each agent, as in [[1, 2], [3, 4]]" * what.startswith("costs")
         raise InputError(f"{what} must be a list, not {shown(value)}{rows}")
-    return (
-        value if isinstance(value, list | tuple) else list(getattr(value, "A", value))
-    )  # a numpy matrix has no flat rows
+    # A numpy matrix has no flat rows, but its array `A` has.
+    return value if isinstance(value, list | tuple) else list(getattr(value, "A", value))
 
 
 def _is_filled(value: Any) -> bool:

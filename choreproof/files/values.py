@@ -4,6 +4,7 @@ import math
 import re
 import unicodedata
 from collections.abc import Callable, Iterable, Sequence
+from contextlib import suppress
 from decimal import Decimal
 from fractions import Fraction
 from numbers import Real
@@ -16,11 +17,13 @@ from choreproof.files.limits import MAX_DENOMINATOR_DIGITS
 ELLIPSES = frozenset({"...", "..", "…", "⋯", "⋮"})
 CUT_SHORT = "dots stand for costs that were left out: print them all, as with df.to_string() or array.tolist()"
 
-# Bad costs match too, so that they are refused instead of taken for names.
+# Bad costs match too, so that they are refused instead of taken for names. Nan is a name.
 _MEANT_AS_COST = re.compile(
-    r"[-+−]?(?:[.,]?\d[\d.,/' \u00a0\u202f]*+(?:e[-+]?\d+)?|inf(?:inity)?|∞|nan)|#?n/a|null|#[a-z/0]+[!?]|[-?]",
+    r"[-+−]?(?:[.,]?\d[\d.,/' \u00a0\u202f]*+(?:e[-+]?\d+)?|inf(?:inity)?|∞|(?!(?-i:Nan))nan)"
+    r"|#?n/a|null|#[a-z/0]+[!?]|[-?]",
     re.IGNORECASE,
 )
+_WORD = re.compile(r"[^\W_]+|#")
 _TOO_LARGE = 10 ** (2 * MAX_DIGITS + 1)
 _NARROW = {0xFEE0 + code: code for code in range(0x21, 0x7F)} | {0x2212: ord("-")}
 _TOO_FINE = 10**MAX_DENOMINATOR_DIGITS
@@ -38,8 +41,10 @@ class Notes:
             self._said.add(line)
             self._warnings.append(line)
 
-    def leave_out(self, part: str) -> None:
+    def leave_out(self, part: str, warning: str = "") -> None:
         self.left_out[part] = None
+        if warning:
+            self.warn(warning)
 
 
 class CostReader(dict[Any, Number]):
@@ -68,13 +73,11 @@ class CostReader(dict[Any, Number]):
             raise InputError(f"{shown(value)} is not a number")
         return self[value if isinstance(value, int) else str(value)]
 
-    def row(self, values: Sequence[object], place: Callable[[int], str]) -> tuple[Number, ...]:
+    def row(self, values: Sequence[object], place: Callable[[int], str], are_texts: bool = False) -> tuple[Number, ...]:
         """`place` says where the k-th value stands, for a message."""
-        try:
-            if set(map(type, values)) <= {int, str}:
+        with suppress(InputError):  # the slow way finds the place
+            if are_texts or set(map(type, values)) <= {int, str}:
                 return tuple(map(self.__getitem__, values))
-        except InputError:
-            pass  # the slow way finds the place
         costs: list[Number] = []
         try:
             for value in values:
@@ -98,7 +101,7 @@ def counts_off(cells: Sequence[str], firsts: Sequence[int] = (0, 1)) -> bool:
 
 def narrow(text: str) -> str:
     """Full-width characters and the minus sign as ASCII. NFKC would also turn 2² into 22."""
-    return text.translate(_NARROW)
+    return text if text.isascii() else text.translate(_NARROW)
 
 
 def composed(text: str) -> str:
@@ -114,7 +117,7 @@ def name_key(name: str) -> str:
 
 def heading_key(text: str) -> str:
     """Equal for `Member #`, `member_#` and so on."""
-    return " ".join(re.findall(r"[^\W_]+|#", narrow(text).casefold()))
+    return " ".join(_WORD.findall(narrow(text).casefold()))
 
 
 def distinct_names(names: Iterable[str], kind: str, place: Callable[[int], str], advice: str = "") -> tuple[str, ...]:

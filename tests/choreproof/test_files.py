@@ -247,7 +247,7 @@ def test_files_that_cannot_be_opened(tmp_path, monkeypatch):
     ("text", "doubt"),
     [
         ("Gutachter,11,12,13\nP,1,1,1", "row 1 was read as costs"),
-        ("Nr,a\n1,5\n2,5\n3,5", "column 1 was read as costs"),
+        ("Lfd,a\n1,5\n2,5\n3,5", "column 1 was read as costs"),
         (BIDS + "P,1,yes\nP,2,yess", "'yess'"),
         (BIDS + "P,1,yes\nP,#N/A,yes", "'#N/A'"),
         ("email,paper,conflict,preference\np@a,1,,5\np@a,2", "the first is row 3"),

@@ -78,6 +78,7 @@ def test_files_that_leave_no_doubt(name, costs):
     ("text", "costs", "warning"),
     [
         ((CASES / "ruled2.tex").read_text(), ((0, 1, 2), (3, 1, 2)), "add --header"),
+        (under("Flatmates"), ((4, 4), (0, 3)), "add --agents columns"),
         ("Good,4,0\nLee,4,3", TWO, "add --header"),
         ("Worker,4,0\nManager,4,3", TWO[1:], "add --no-header"),
         ("Matrikel,a,b\n2041,4,0\n1007,4,3", ((2041, 4, 0), (1007, 4, 3)), "add --row-names"),
@@ -106,11 +107,59 @@ def test_files_that_leave_no_doubt(name, costs):
             None,
         ),
     ],
-    ids=range(24),
+    ids=range(25),
 )
 def test_a_rival_reading_is_named(saved, text, costs, warning):
     assert load_instance(saved(text), notes=(notes := [])).costs == costs
     assert warning in " ".join(notes) if warning else not notes
+
+
+GROUPS = r"& \multicolumn{2}{c}{Day 1} & Day 2"
+NUMBERED = "1 & 4 & 0 & 2", "2 & 4 & 3 & 2"
+PLAIN = [
+    "Person i,4,0,2\nPerson ii,4,3,2",
+    ",a,b,c\nMax,4,0,2\nLee,4,3,2",
+    "Nr,a,b,c\n1,4,0,2\n2,4,3,2",
+    "Jobst Meier,4,0,2\nLee,4,3,2",
+    "Nan,4,0,2\nLee,4,3,2",
+    '"","V1","V2","V3"\n"1",4,0,2\n"2",4,3,2',
+    "agent  1  2\nitem\na      4  4\nb      0  3\nc      2  2",
+    "Chore,Agent 1,Agent 2\nmop,4,4\ndust,0,3\nbins,2,2",
+    tabular(GROUPS, "Agent & a & b & c", *NUMBERED),
+    tabular(GROUPS, "& $e_1$ & $e_2$ & $e_3$", *NUMBERED),
+    tabular("& & a & b & c", r"\multirow{2}{*}{Agents} & 1 & 4 & 0 & 2", "& 2 & 4 & 3 & 2"),
+    tabular("Item & 1 & 2 & 3", "$v_1$ & 4 & 0 & 2", "$v_2$ & 4 & 3 & 2"),
+    tabular("$v_i(g)$ & $g_1$ & $g_2$ & $g_3$", *NUMBERED).replace("ccc", "c|ccc"),
+]
+
+
+@pytest.mark.parametrize("text", PLAIN, ids=range(len(PLAIN)))
+def test_a_plain_table_gets_no_warning(saved, text):
+    assert (load_instance(saved(text), notes=(notes := [])).costs, notes) == (THREE, [])
+
+
+@pytest.mark.parametrize("title", ["Instance 7", "2 agents", "Valuations of agents", "2\n3"])
+def test_a_title_above_numbers_of_three_digits(saved, title):
+    found = load_instance(saved(f"{title}\n100 400 500\n300 300 400"), notes=(notes := []))
+    assert (found.costs, notes) == (((100, 400, 500), (300, 300, 400)), [])
+
+
+@pytest.mark.parametrize(
+    ("text", "first_row", "option"),
+    [
+        ("pupil,mop,dust\n3,4,0\n1,4,3\n2,0,3", (3, 4, 0), "--row-names"),
+        ("household,mop,dust\n14,4,0\n9,4,3\n22,0,3", (14, 4, 0), "--row-names"),
+        ("paper,glass,tin\n2,4,0\n5,4,3\n8,0,3", (2, 4, 0), "--row-names"),
+        ("Kim,900,500,700\nA,4,0,6\nB,4,3,1", (900, 500, 700), "--header"),
+        ("u,v,w\n1,1,4\n1,3,2\n2,1,4\n2,2,3\n2,3,2", (1, 1, 4), "--columns"),
+        (tabular(GROUPS, "& a & b & c", *NUMBERED), (4, 0, 2), "--agents columns"),
+        (tabular("$g$ & $v_1(g)$ & $v_2(g)$", "1 & 4 & 4", "2 & 0 & 3", "3 & 2 & 2"), (4, 0, 2), "--agents rows"),
+    ],
+    ids=range(7),
+)
+def test_a_weak_clue_gets_a_warning(saved, text, first_row, option):
+    assert load_instance(saved(text), notes=(notes := [])).costs[0] == first_row
+    assert option in " ".join(notes)
 
 
 REFUSED = [
@@ -121,7 +170,12 @@ REFUSED = [
     *((f"${term.format(MATRIX)}$", "--agents columns") for term in ("{}^T", r"{}^{{\top}}", r"C^\top = {}")),
     *((tabular("& a & b", "$v_1$ & 1 & 2", f"{name} & 3 & 4"), "several") for name in ("$v_2 = v_3$", "Agents 2--4")),
     (tabular(r"& $e_1$ & $e_2, \dots, e_5$", "P & 1 & 2"), "add --header"),
-    (under("Flatmates"), "--agents"),
+    (tabular(r"& \multicolumn{2}{c}{Flatmates}", "& 1 & 2", "a & 4 & 4", "b & 0 & 3", "c & 2 & 2"), "--agents"),
+    (tabular(r"& \multicolumn{2}{c}{Agent 1} & Agent 2", "& a & b & c", "P & 4 & 0 & 2"), "several columns"),
+    (tabular(r"& \multicolumn{2}{c}{3 copies} & once", "& a & b & c", "P & 4 & 0 & 2"), "holds a factor"),
+    (tabular("& a & b", "1 & 4 & 0", r"$2, \dots, n$ & 4 & 3"), "stands for several"),
+    ("C =\n\n   1.0e+03 *\n\n    4.0000    0.5000    2.0000\n    4.0000    3.0000    2.0000", "holds a factor"),
+    *((text.format("[4 0; 4 3]"), "any factor") for text in ("C = 0.1*{};", "C = {}/10;", "C = {}';")),
     (under("Chores", "& Agent 1 & Agent 2"), "disagree"),
     (under(r"Costs ($\times 10$)"), "holds a factor"),
     (tabular("& a & b", "P & 1 & 2", r"\multicolumn{3}{c}{Second instance}", "Q & 3 & 4"), "several columns"),
@@ -207,7 +261,9 @@ def test_every_command_says_what_it_read(run, saved, tmp_path, command):
 
 NO = "None declared|[]|{}|unconflicted|non-conflicted|I do not have a conflict|I don't have any COI|nothing to declare"
 NO += "|no known conflicts|nil|not applicable|conflict-free|No conflict, happy to review|FALSE"
+NO += "|I don't have any|None that I know of"
 UNCLEAR = "maybe|?|not sure|no idea|not known|none except Kim|no conflict but my student|not conflict-free|Advisor|2, 3"
+UNCLEAR += "|I don't know|I cannot say I have no conflict|I did not declare the conflict"
 
 
 @pytest.mark.parametrize(
@@ -239,6 +295,21 @@ def test_marks_of_a_conflict_that_depend_on_the_system(saved):
 def test_assignments_from_hotcrp(name, missing):
     report = check(CASES / "hotcrp-bids.csv", CASES / f"hotcrp-{name}.csv", "efx")
     assert report.counterexample.sentence == f"Nobody receives {missing}." if missing else report.verdict == "proved"
+
+
+def test_one_blank_line_stands_before_the_verdict_on_an_incomplete_allocation(run):
+    lines = run("check", CASES / "hotcrp-bids.csv", CASES / "hotcrp-clearpri.csv", "--claim", "ef1")[1].splitlines()
+    assert [line[:7] for line in lines[1:3]] == ["", "refuted"]
+
+
+def test_a_row_with_a_stray_name_is_no_title(saved):
+    with pytest.raises(InputError):
+        load_instance(saved("Kim 4 0 2\n4 3 2\n0 3 2"))
+
+
+def test_hotcrp_may_give_a_name_with_the_email(saved):
+    path = saved("paper,action,user\n1,primary,Ann A <a@example.org>\n2 3,primary,b@example.org")
+    assert list(map(list, check(CASES / "hotcrp-bids.csv", path, "ef1").allocation)) == [[0], [1, 2]]
 
 
 def assigned(saved, rows):

@@ -50,6 +50,7 @@ def read_assignment(
         email, number, name, given, family = (
             _unguarded(row.cell(columns.get(role)), agents) for role in PERSON_HEADINGS
         )
+        email = email or next(iter(re.findall(r"<([^<>]++)>$", name)), "")  # HotCRP's `Ann <ann@example.org>`
         for role, cell in (("email", email), ("id", number)):
             if cell and known[role] and name_key(cell) in known[role]:
                 return known[role][name_key(cell)]

@@ -2,12 +2,12 @@
 
 import re
 from collections.abc import Sequence
-from itertools import dropwhile
+from itertools import chain, dropwhile
 
 from choreproof.core.errors import InputError
 from choreproof.files.bids.conflicts import mentions_a_conflict
 from choreproof.files.bids.costs import is_bid_word
-from choreproof.files.layouts.tables import Table, TableRow, column_key
+from choreproof.files.layouts.tables import WIDEST_LIST, Table, TableRow, column_key
 from choreproof.files.matrices.labels import agent_likeness, is_address
 from choreproof.files.values import heading_key, is_meant_as_cost, is_text, shown, some
 
@@ -41,7 +41,7 @@ def find_bid_columns(table: Table, has_header: bool | None) -> tuple[dict[str, i
     """The column of each role, and the header, which is made up if the table has none."""
     for columns, header in table.headers(_HEADINGS) if has_header is not False else ():
         weight = columns.pop("weight", None)
-        if is_edges := {"head", "tail"} <= {cell.lower() for cell in header.cells}:
+        if is_edges := {"head", "tail"} <= {cell.lower() for cell in header.cells[:WIDEST_LIST]}:
             columns = _edge_columns(columns, weight, [row for row in table.top if row.number > header.number])
         elif weight is not None and header.cells[weight].lower() == "constraint":
             columns.setdefault("bid", weight)
@@ -98,37 +98,28 @@ def _edge_columns(columns: dict[str, int], weight: int | None, rows: Sequence[Ta
 
 def _without_header(table: Table) -> tuple[dict[str, int], TableRow] | None:
     rows = list(dropwhile(lambda row: row.width < 3 or len(row.cells) < 2, table.top))  # titles
-    if not rows or any(len(columns) > 1 for columns, _ in table.headers(_HEADINGS)):
+    width = max((len(row.cells) for row in rows), default=0)
+    if width not in (3, 4) or any(len(columns) > 1 for columns, _ in table.headers(_HEADINGS)):
         return None
-    cells = [[row.cell(k) for row in rows] for k in range(max(len(row.cells) for row in rows))]
-    if len(cells) not in (3, 4) or not all(cells[0] + cells[1]):
-        return None
+    cells = [[row.cell(k) for row in rows] for k in range(width)]
     *others, bids = cells
-    has_words = is_bid_word(next(filter(None, bids), "")) and not any(
-        is_bid_word(cell) for column in others for cell in column
-    )
-    is_edges = len(cells) == 3 and all(map(is_text, cells[0] + cells[1])) and is_meant_as_cost(bids[0])
-    likeness = [agent_likeness(column) + 9 * all(map(is_address, column)) for column in others]
-    if not has_words and not (is_edges and max(likeness) >= 9):
+    has_words = is_bid_word(next(filter(None, bids), "")) and not any(map(is_bid_word, chain(*others)))
+    is_edges = width == 3 and all(map(is_text, cells[0] + cells[1])) and is_meant_as_cost(bids[0])
+    are_addresses = [all(map(is_address, column)) for column in others]
+    if not all(cells[0] + cells[1]) or not (has_words or (is_edges and any(are_addresses))):
         return None
-    if len(cells) == 3:
-        is_named = [all(map(is_text, column)) and not any(map(str.isdigit, "".join(column))) for column in others]
-        order = (
-            ["paper", "reviewer"] if (likeness[1], is_named[1]) > (likeness[0], is_named[0]) else ["reviewer", "paper"]
-        )
-    elif all(map(str.isdecimal, cells[0] + cells[2])) and all(map(is_text, cells[1])):
-        order = ["member #", "member name", "paper"]  # EasyChair's
+    if width == 3:
+        are_words = [all(map(is_text, column)) and not any(map(str.isdigit, "".join(column))) for column in others]
+        first, second = zip(are_addresses, map(agent_likeness, others), are_words)  # signs of people, best first
+        who = int(second > first)
+        order = ["paper", "reviewer"] if who else ["reviewer", "paper"]
+        columns = {"name" if is_text(cells[who][0]) else "id": who, "paper": 1 - who, "bid": 2}
+    elif all(map(str.isdecimal, cells[0] + cells[2])) and all(map(is_text, cells[1])):  # EasyChair's
+        order, columns = ["member #", "member name", "paper"], {"id": 0, "name": 1, "paper": 2, "bid": 3}
     else:
         return None
     order.append("bid" if has_words else "weight")
     table.notes.warn(f"it has no header, so the columns were read as {','.join(order)}; --columns sets another order")
-    roles = {
-        "reviewer": "name" if is_text(cells[order.index("paper") == 0][0]) else "id",
-        "member #": "id",
-        "member name": "name",
-        "weight": "bid",
-    }
-    columns = {roles.get(heading, heading): k for k, heading in enumerate(order)}
     return columns, TableRow(rows[0].number - 1, order, len(order))
 
 

@@ -6,7 +6,8 @@ from collections.abc import Collection, Sequence
 from choreproof.files.layouts.tables import TableRow
 from choreproof.files.values import Notes, heading_key, shown, some
 
-# These patterns read the output of `_words`.
+_JOINT = re.compile(r"(?<=[a-z])(?=COI|n['\u2019]t\b)|(?<=[a-zA-Z])(?=\d)")  # between two words without a space
+# The other patterns read the output of `_words`.
 _WORD = r"(?:\w{0,40}(?:con?flict|conflit|konflikt|befangen|recus)\w{0,40}|cois?|c o i)(?: of interests?| d intérêts?)?"
 _NOT = r"(?:no|non|none|not|n t|never|nothing|nil|zero|without|free (?:of|from)|keine?|pas de|sin)"
 _FILLER = (
@@ -15,11 +16,14 @@ _FILLER = (
 )
 _MENTION = re.compile(rf"\b{_WORD}\b")
 _DENIAL = re.compile(
-    rf"\b(?:{_NOT} (?:{_FILLER} ){{0,6}}(?!uncon){_WORD}|(?=uncon|non?con){_WORD}"
+    rf"\b(?:{_NOT} (?:{_FILLER} ){{0,6}}(?<!the )(?!uncon){_WORD}|(?=uncon|non?con){_WORD}"
     rf"|{_WORD} (?:free|(?:no|none|false|0)$))\b"
 )
-_RESERVATION = re.compile(r"\b(?:but|except|unless|apart|other than|free|not|n t)\b")
-_NO = re.compile(rf"|n|f|false|0|0 0|n a|na|nan|null|nein|ok|not applicable|(?!not known){_NOT}(?: {_FILLER}){{0,6}}")
+_RESERVATION = re.compile(r"\b(?:but|except|unless|apart|other than|free|(?:can)?not|n t)\b")
+_NO = re.compile(
+    r"|n|f|false|0|0 0|n a|na|nan|null|nein|ok|not applicable"
+    rf"|(?!.*(?:not|n t) know)(?:{_FILLER} ){{0,3}}{_NOT}(?: that)?(?: {_FILLER}){{0,6}}"
+)
 _YES = re.compile(
     rf"yes|y|x|true|t|1|1 0|ja|oui"
     rf"|(?:(?:{_FILLER}|yes|pc|hard|soft|pinned|author|personal|institutional|domain) ){{0,6}}"
@@ -38,7 +42,7 @@ _HINTED = "was ignored, but may mark a conflict of interest: if so, write yes in
 
 
 def _words(text: str) -> str:
-    return heading_key(re.sub(r"(?<=[a-z])(?=COI|n['\u2019]t\b)|(?<=[a-zA-Z])(?=\d)", " ", text))
+    return heading_key(_JOINT.sub(" ", text))
 
 
 def mentions_a_conflict(text: str) -> bool:

@@ -14,16 +14,14 @@ from choreproof.files.bids.conflicts import names_a_conflict
 from choreproof.files.limits import MAX_CONFLICTS, check_size
 from choreproof.files.values import Notes, heading_key, name_key, narrow, shown, some
 
-Bid = str | Fraction  # a word, or a preference
+Bid = str | Exact  # a word, or a preference
 Free = str | Iterable[str]
 
 CONFLICT = "conflict"
 
 _CONFLICT_PREFERENCE = -100  # HotCRP's
 _SYNONYMS = {"y": "yes", "true": "yes", "n": "no", "false": "no", "coi": CONFLICT}
-_PLAIN_WORDS = {"yes": 2, "maybe": 1, "no": -1} | dict.fromkeys(
-    ("no answer", "no response", "no bid", "none", "-", ""), 0
-)
+_PLAIN_WORDS = {"yes": 2, "maybe": 1, "no": -1, "no answer": 0, "no response": 0, "no bid": 0, "none": 0, "-": 0, "": 0}
 # The scales of OpenReview and CMT. Each word has its keenness, and from 2 it counts as yes.
 _SCALES = (
     {"very high": 3, "high": 2, "neutral": 0, "low": -1, "very low": -2},
@@ -31,9 +29,8 @@ _SCALES = (
 )
 _KEENNESS = _PLAIN_WORDS | _SCALES[0] | _SCALES[1]
 _NUMBERED = re.compile(r"(\d{1,3}) (\D+)")  # as in "5 - Eager"
-_PREFERENCE = re.compile(
-    r"([-+]?\d{1,30}(?:\.\d{1,30})?(?:e[-+]?\d\d?)?) ?[xyz]?", re.ASCII
-)  # HotCRP may append the expertise
+# HotCRP may append the expertise.
+_PREFERENCE = re.compile(r"([-+]?\d{1,30}(?:\.\d{1,30})?(?:e[-+]?\d\d?)?) ?[xyz]?", re.ASCII)
 _THRESHOLD = re.compile(r"(>=?)\s*+(.*)")
 
 
@@ -55,8 +52,8 @@ class Bids:
 
 def read_bid(text: str) -> Bid:
     if number := _PREFERENCE.fullmatch(narrow(text).strip().lower().replace(",", ".")):
-        preference = Fraction(number[1])
-        return CONFLICT if preference <= _CONFLICT_PREFERENCE else preference
+        value = Fraction(number[1])  # an integer is much quicker to look up
+        return CONFLICT if value <= _CONFLICT_PREFERENCE else value.numerator if value.denominator == 1 else value
     word = heading_key(text) if any(map(str.isalpha, text)) else text.strip()
     return CONFLICT if names_a_conflict(text) else _SYNONYMS.get(word, word)
 
@@ -70,20 +67,18 @@ def conflict_mark(used: set[Bid], heading: str, notes: Notes) -> Bid | None:
             "-1 was read as a conflict, as in the OpenReview matcher's constraints; "
             "if it is a low bid, add the header paper,reviewer,bid"
         )
-        return Fraction(-1)
+        return -1
     return None
 
 
 def is_bid_word(text: str) -> bool:
-    bid = read_bid(text)
-    return (
-        isinstance(bid, str) and len(text) > 1 and (heading_key(text) in (CONFLICT, "coi") or _bare(bid) in _KEENNESS)
-    )
+    is_known = isinstance(bid := read_bid(text), str) and _bare(bid) in _KEENNESS
+    return len(text) > 1 and (is_known or heading_key(text) in (CONFLICT, "coi"))
 
 
 def keenness(bid: Bid) -> Exact:
     """Above 0 for a paper that she would rather have than one without a bid, and below 0 for the opposite."""
-    return bid if isinstance(bid, Fraction) else _KEENNESS.get(_bare(bid), 0)
+    return _KEENNESS.get(_bare(bid), 0) if isinstance(bid, str) else bid
 
 
 def _bare(word: str) -> str:
@@ -143,10 +138,10 @@ def _keen_words(words: Sequence[str], notes: list[str]) -> list[str]:
 
 def _test(text: str, words: Sequence[str]) -> Callable[[Bid], bool]:
     if text.lower() == "positive":
-        return lambda bid: isinstance(bid, Fraction) and bid > 0
+        return lambda bid: not isinstance(bid, str) and bid > 0
     if threshold := _THRESHOLD.fullmatch(text):
         least, reaches = read_bid(threshold[2]), operator.ge if threshold[1] == ">=" else operator.gt
-        if not isinstance(least, Fraction):
+        if isinstance(least, str):
             raise InputError(f"--free {shown(text)} needs a number above {_CONFLICT_PREFERENCE}")
         return lambda bid: (number := _number_in(bid)) is not None and reaches(number, least)
     wanted = read_bid(text)
@@ -158,10 +153,10 @@ def _test(text: str, words: Sequence[str]) -> Callable[[Bid], bool]:
     return lambda bid: wanted in (bid, _number_in(bid), _bare(bid) if isinstance(bid, str) else None)
 
 
-def _number_in(bid: Bid) -> Fraction | None:
-    if isinstance(bid, Fraction):
+def _number_in(bid: Bid) -> Exact | None:
+    if not isinstance(bid, str):
         return bid
-    return Fraction(numbered[1]) if (numbered := _NUMBERED.fullmatch(bid)) else None
+    return int(numbered[1]) if (numbered := _NUMBERED.fullmatch(bid)) else None
 
 
 def _same_scale(words: Sequence[str]) -> list[str]:

@@ -17,6 +17,7 @@ from choreproof.files.values import is_meant_as_cost, is_text
 _RULE = re.compile(r"(?=.*[-=─━]{2})[-=─━ ]++|- ++-[- ]*+")
 _FRAMING = re.compile(r"\[\d+ rows x \d+ columns\]|Out ?\[\d+\]:|(?:>>>|In ?\[\d+\]:) .*")
 _TITLE = re.compile(r" =(?: |$)|:$|(?i:^(?:cost|value|valuation)s?,? )")
+_JOINING = {"=", "of", "for", "per"}  # no item is called so, and a line with such a cell is a title
 _WIDE_GAP = re.compile(r" {2,}")
 
 
@@ -38,7 +39,7 @@ def is_aligned(document: Document) -> bool:
         return _is_split_fully(cells := _at_wide_gaps(lines[0].text)) and " " in cells[0]
     rows = list(csv.reader((line.text for line in lines), delimiter=" ", skipinitialspace=True))
     names = [row[0] for row in rows if row and is_text(row[0])]
-    is_even = len(set(map(len, rows))) == 1 and len(set(names)) == len(names) and "=" not in rows[0]
+    is_even = len(set(map(len, rows))) == 1 and len(set(names)) == len(names) and _JOINING.isdisjoint(rows[0])
     has_empty_corner = _overhangs(lines[0], lines[1]) and any(map(is_text, rows[0]))
     gapped = [_at_wide_gaps(line.text) for line in lines]
     is_even &= len(set(map(len, gapped))) > 1 or not _is_split_fully(gapped[-1]) or len(gapped[-1]) == len(rows[-1])
@@ -98,9 +99,16 @@ def _cells(lines: list[_Line]) -> list[tuple[int, list[str]]]:
         is_above = k < TITLE_ROWS and line.number < body[0].number
         if is_above and (has_no_corner or is_text(line.text.split()[-1]) or len(cells) != width):
             cells = _headings(line, body[-1].text, width, has_no_corner)
-        is_title = not k and not has_no_corner and _TITLE.search(line.text) and not is_text(body[-1].text.split()[0])
-        rows.append((line.number, [line.text] if is_title and (len(cells) != width or "=" in cells) else cells))
+        is_title = is_above and not has_no_corner and not is_text(body[-1].text.split()[0]) and _is_title(cells, width)
+        rows.append((line.number, [line.text] if is_title else cells))
     return rows
+
+
+def _is_title(cells: Sequence[str], width: int) -> bool:
+    """For a line above bare costs. A header fits them, and seldom mixes words and numbers as `Instance 7` does."""
+    words = (text := " ".join(cells)).split()
+    is_prose = _TITLE.search(text) or len(words) / 2 <= sum(map(is_text, words)) < len(words)
+    return not _JOINING.isdisjoint(cells) or (len(cells) != width and bool(is_prose))
 
 
 def _is_split_fully(cells: Sequence[str]) -> bool:
@@ -129,4 +137,5 @@ def _headings(line: _Line, data: str, width: int, has_no_corner: bool) -> list[s
         if len(cells) == count and all(cells):
             return corner + cells
     words = line.text.split()
-    return words if len(words) == width - 1 else corner + _at_wide_gaps(line.text)
+    has_costs = len(words) > 2 and all(map(is_meant_as_cost, words[1:]))  # then it must not pass for a title
+    return words if len(words) == width - 1 or (has_costs and len(words) > width) else corner + _at_wide_gaps(line.text)

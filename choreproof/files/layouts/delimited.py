@@ -28,13 +28,8 @@ def uncommented(line: str) -> str:
         return "\n"
     data, *remark = re.split(r"[ \t]#(?= |[a-zA-Z][a-z])", line, maxsplit=1)
     last = re.split(r"[\s,;|]+", data.strip())[-2:]
-    is_remark = (
-        remark
-        and not names_a_conflict(remark[0])
-        and '"' not in data
-        and len(last) == 2
-        and all(map(is_meant_as_cost, last))
-    )
+    follows_costs = '"' not in data and len(last) == 2 and all(map(is_meant_as_cost, last))
+    is_remark = remark and follows_costs and not names_a_conflict(remark[0])
     return data.rstrip() + "\n" if is_remark else line
 
 
@@ -65,10 +60,11 @@ def find_delimiter(document: Document) -> str:
     rows = [line.split() for line in lines]
     has_costs = any(len(row) > 1 and is_meant_as_cost(row[-1]) for row in rows)
     has_gaps = all("  " in line.strip() for line in lines)
-    is_one_column = len(rows) > 1 and all(is_meant_as_cost(row[0]) and len(row) == 1 for row in rows[-1:])
+    is_one_column = len(rows) > 1 and len(rows[-1]) == 1 and is_meant_as_cost(rows[-1][0])
     if len(rows) > 1 and len(rows[0]) == 1 and _is_grouped(lines[-1].strip()):
         # Spaces within numbers, as in 1 000, show in a group that starts with 0 or in rows of different lengths.
-        is_one_column = len(set(map(len, rows[1:]))) > 1 or any(re.search(r" 0\d\d", line) for line in lines[1:])
+        start = 1 + (rows[1] == [str(len(rows[-1]))] and rows[0][0].isdecimal())  # under the title or the sizes
+        is_one_column = len(set(map(len, rows[start:]))) > 1 or any(re.search(r" 0\d\d", line) for line in lines[1:])
         if not is_one_column and len(rows[-1]) == 2:
             document.notes.warn("every space was read as the end of a number: write thousands without spaces")
     return " " if (has_costs and not is_one_column) or has_gaps or agreeing_rows(" ") == len(lines) else ","

@@ -26,8 +26,7 @@ def read_grid(document: Document) -> Table:
     document.note_rounding()
     tables = [block for block in _blocks(enumerate(document.head.split("\n"), 1)) if _is_table(block)]
     if len(tables) > 1:
-        document.notes.warn(f"of its {len(tables)} tables, only the first was read")
-        document.notes.leave_out("the later tables")
+        document.notes.leave_out("the later tables", f"of its {len(tables)} tables, only the first was read")
     first = tables[0]
     is_polars = "┆" in first[1][1]
 

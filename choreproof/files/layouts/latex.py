@@ -17,21 +17,13 @@ _BARE_ROW = re.compile(r"^(?=[^\n&]*+&).*\\\\[ \t]*+(?:\\[a-z]++[ \t]*+)?$", re.
 _COMMENT = re.compile(r"(\\.)|%.*")
 _ROW_ENDS = ("\\", "tabularnewline", "cr")
 # For each rule, how many arguments it takes.
-_RULES = {
-    **dict.fromkeys(("hline", "toprule", "midrule", "bottomrule", "hdashline"), 0),
-    "cline": 1,
-    "cmidrule": 1,
-    "hhline": 1,
-    "Xhline": 1,
-    "specialrule": 3,
-}
+_RULES = dict.fromkeys(("hline", "toprule", "midrule", "bottomrule", "hdashline"), 0)
+_RULES |= {"cline": 1, "cmidrule": 1, "hhline": 1, "Xhline": 1, "specialrule": 3}
 _SPACING = {"addlinespace": 0, "endhead": 0, "endfirsthead": 0, "noalign": 1, "caption": 1}
 # What --latex writes.
 _EXCERPT = re.compile(r"Showing \d+ of \d+ (?:agents|items)")
 _COPIES = re.compile(r"(?:agent |e)\d+(?: \(× ?(\d{1,9})\))?")
 _GOODS = re.compile(r"^% The numbers are values of goods\.$", re.MULTILINE)
-
-
 _COLUMN_RULED_OFF = re.compile(r"[| ]*+[lcr] *+\|[| ]*+(?:[lcr] *+){2,}+[| ]*+")
 
 
@@ -87,8 +79,7 @@ def _first_table(text: str, notes: Notes) -> Environment:
     if not found and not _BARE_ROW.search(text):
         raise InputError(r"it has no table: expected \begin{tabular} or a matrix")
     if len(found) > 1:
-        notes.warn(f"of its {len(found)} tables, only the first was read")
-        notes.leave_out("the later tables")
+        notes.leave_out("the later tables", f"of its {len(found)} tables, only the first was read")
     if r"\caption" in text:
         notes.leave_out("the caption")
     check_stands_alone(table := found[0] if found else Environment("", text, "", ""))

@@ -48,10 +48,8 @@ def environments(text: str) -> Iterator[Environment]:
         if mark[1] == "begin":
             opened.append((mark, depth))
         elif mark[1] and opened and (begin := opened.pop()[0]) and not opened:
-            before, after = (
-                text[max(begin.start() - _NEARBY, 0) : begin.start()],
-                text[mark.end() : mark.end() + _NEARBY],
-            )
+            before = text[max(begin.start() - _NEARBY, 0) : begin.start()]
+            after = text[mark.end() : mark.end() + _NEARBY]
             yield Environment(begin[2], text[begin.end() : mark.start()], before, after)
     if opened:
         raise InputError(rf"\begin{{{opened[0][0][2]}}} has no \end: is it cut short?")

@@ -16,7 +16,7 @@ _PREAMBLE = re.compile(
 )
 _START = re.compile(
     r"(?:[\w.]+\(\s*)*+[\[{]\s*(?:[\[{('\"]|[\w.]+[(:]|#)|\(\s*[\[(]|\[\s*+(?:[\d./e+-]++|inf)[ ,;\n]"
-    r"|(?:np|numpy|pd|pandas|torch)\.[\w.]+\("
+    r"|(?:np|numpy|pd|pandas|torch)\.[\w.]+\(|[\d./()e-]++ *+\.?\* *+(?:\[|\w++\.)"
 )
 _TOKEN = re.compile(
     r"""(?:\s|#[^\n]*|```)*+("(?:[^"\\\n]|\\.)*"|'(?:[^'\\\n]|\\.)*'|[\w.+\-∞…]++(?: ?/ ?[\d.]+)?\(?|\S|$)"""
@@ -27,9 +27,8 @@ _CONSTANTS = {"True": True, "true": True, "False": False, "false": False, "None"
 
 
 def is_literal(document: Document) -> bool:
-    if document.is_workbook:
-        return False
-    return _is_json(document) or bool(_START.match(document.head, _preamble(document.head)))
+    is_python = _START.match(document.head, _preamble(document.head))
+    return not document.is_workbook and bool(is_python or _is_json(document))
 
 
 def read_literal(document: Document) -> Any:
@@ -88,7 +87,8 @@ class _Parser:
 
     def _unexpected(self, wanted: str) -> _Unexpected:
         line, found = self._text.count("\n", 0, self._at) + 1, shown(self._token) if self._token else "the end"
-        return _Unexpected(f"line {line}: expected {wanted} but found {found}")
+        advice = ": work any factor into the costs, and for a transpose add --agents columns" * (not self._depth)
+        return _Unexpected(f"line {line}: expected {wanted} but found {found}{advice}")
 
     def _value(self) -> Any:
         token = self._token
@@ -120,10 +120,8 @@ class _Parser:
             else:
                 values.append(value)
             # MATLAB ends a row at the end of a line. numpy wraps a long row too, but inside a second bracket.
-            is_cut = (
-                is_outer and self._token not in (closing, ",") and not isinstance(value, list) and self._is_new_line
-            )
-            if self._token == ";" or (is_cut and self._token):
+            is_cut = is_outer and self._is_new_line and not isinstance(value, list)
+            if self._token == ";" or (is_cut and self._token not in (closing, ",", "")):
                 rows.append(values)
                 values = []
             elif self._token != closing:

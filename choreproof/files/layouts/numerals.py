@@ -48,9 +48,8 @@ class Numerals:
     def _decimal_marks(self) -> Collection[str]:
         """Those used by cells that can be read in one way only."""
         cells = (cell for cell in self._cells if not _EITHER_WAY.fullmatch(cell))
-        return {match[1] for cell in cells if (match := _DECIMAL.fullmatch(cell))} or {
-            "," if self._delimiter == ";" else "."
-        }
+        marks = {match[1] for cell in cells if (match := _DECIMAL.fullmatch(cell))}
+        return marks or {"," if self._delimiter == ";" else "."}
 
     def _without_noise(self, number: str) -> str:
         if not _is_long(number) or not self._holds_floats:

@@ -3,6 +3,7 @@
 import math
 import re
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
 from itertools import islice
 from typing import NamedTuple
 
@@ -12,6 +13,7 @@ from choreproof.files.limits import check_cells
 from choreproof.files.values import Notes, composed, heading_key, shown, some
 
 TITLE_ROWS = 20  # how far down a header may stand
+WIDEST_LIST = 200  # how many columns are searched for a heading
 
 NumberedRows = Iterable[tuple[int, Sequence[str]]]
 Columns = dict[str, int]  # the column of each role
@@ -36,34 +38,26 @@ class _Trimmed(dict[str, str]):
     """Also makes equal cells one object, which keeps a large table small."""
 
     def __missing__(self, cell: str) -> str:
-        trimmed = self[cell] = composed(_PADDING.sub("", cell))
+        trimmed = self[cell] = cell.strip() if cell.isascii() else composed(_PADDING.sub("", cell))
         return trimmed
 
 
+@dataclass
 class Table:
-    """The rows that are not blank.
+    """The rows that are not blank."""
 
-    `header_row` is the number of a row that the layout sets apart, as Markdown does with a rule; in a data frame it
-    is surely the header, and 0 says that there is none. `spans` are headings over several columns, which are not
-    among the rows. `comment` is the last comment above the rows.
-    """
+    source: Callable[[], NumberedRows]
+    notes: Notes
+    delimiter: str = ""
+    header_row: int | None = None  # the number of a row that the layout sets apart, as Markdown does with a rule
+    is_frame: bool = False  # then `header_row` is surely the header, and 0 says that there is none
+    is_column_ruled_off: bool = False
+    spans: Sequence[TableRow] = ()  # headings over several columns, which are not among the rows
+    comment: Sequence[str] = ()  # the last one above the rows
 
-    def __init__(
-        self,
-        source: Callable[[], NumberedRows],
-        notes: Notes,
-        *,
-        delimiter: str = "",
-        header_row: int | None = None,
-        is_frame: bool = False,
-        is_column_ruled_off: bool = False,
-        spans: Sequence[TableRow] = (),
-        comment: Sequence[str] = (),
-    ) -> None:
-        self.source, self.notes, self.header_row, self.is_frame = source, notes, header_row, is_frame
-        self.is_column_ruled_off, self.spans = is_column_ruled_off, spans
-        self._delimiter, self._comment, self._texts = delimiter, comment, _Trimmed()
-        self.plain_number = Numerals(self._texts.values(), delimiter, notes)
+    def __post_init__(self) -> None:
+        self._texts = _Trimmed()
+        self.plain_number = Numerals(self._texts.values(), self.delimiter, self.notes)
         self.top = list(islice(self.rows(), 2 * TITLE_ROWS))
         if not self.top:
             raise InputError("it is empty")
@@ -76,13 +70,13 @@ class Table:
             while cells and not cells[-1]:
                 cells.pop()
             if cells and number > after:
-                yield TableRow(number, cells, len(raw) if self._delimiter else math.inf)
+                yield TableRow(number, cells, len(raw) if self.delimiter else math.inf)
 
     def headers(self, headings: Headings) -> Iterator[tuple[Columns, TableRow]]:
         """Each row near the top, with the column of each role that it names."""
-        comment = TableRow(0, list(map(str.strip, self._comment)), len(self._comment))
+        comment = TableRow(0, list(map(str.strip, self.comment)), len(self.comment))
         for header in [*self.top[:TITLE_ROWS], comment]:
-            keys = list(map(column_key, header.cells[:200]))
+            keys = list(map(column_key, header.cells[:WIDEST_LIST]))
             found = {role: next((s for s in spellings if s in keys), None) for role, spellings in headings.items()}
             yield {role: keys.index(key) for role, key in found.items() if key}, header
 

@@ -8,13 +8,8 @@ from choreproof.core.instance import Instance
 from choreproof.core.numbers import Number
 from choreproof.files.layouts.tables import Table, TableRow
 from choreproof.files.limits import MAX_AGENTS, check_size
-from choreproof.files.matrices.guesses import (
-    Edges,
-    check_not_a_list,
-    guess_agents_across,
-    guess_header,
-    guess_row_names,
-)
+from choreproof.files.matrices import guesses
+from choreproof.files.matrices.guesses import Edges
 from choreproof.files.matrices.labels import agent_likeness, is_heading, roles, series, stands_for_several
 from choreproof.files.matrices.mappings import transposed
 from choreproof.files.matrices.margins import tidied, title_count, with_one_label_column
@@ -22,9 +17,10 @@ from choreproof.files.matrices.totals import without_totals
 from choreproof.files.table_options import TableOptions
 from choreproof.files.values import CUT_SHORT, ELLIPSES, CostReader, Notes, distinct_names, is_text, shown, some
 
-_HELD_UNCOUNTED = 1_000_000  # cells; a larger table is measured before it is held
+_HELD_UNCOUNTED = 2_500_000  # cells; a larger table is measured before it is held
 _ROW_WEIGHT = 25  # what a row costs in memory, in cells
-_FACTOR = re.compile(r"(?:^|[(\[]|[^\W\d]{2} )[×*] ?[\d.]|\d ?[*×]$|\(x ?\d")
+_SAMPLED_NAMES = 200
+_FACTOR = re.compile(r"(?:^|[(\[]|[^\W\d]{2} )[×*] ?[\d.]|\d ?[*×]$|\(x ?\d|\b\w\d* copies")
 
 
 def read_matrix(table: Table, options: TableOptions) -> Instance:
@@ -42,12 +38,12 @@ def read_matrix(table: Table, options: TableOptions) -> Instance:
     _check_names(instance.agents or (), options.row_names, "--row-names", notes)
     _check_names(instance.items or (), options.header, "--header", notes)
     if not options.is_for_matrix:
-        check_not_a_list(header.cells[margin:] if header else (), body, margin, notes)
+        guesses.check_not_a_list(header.cells[margin:] if header else (), body, margin, notes)
     has_corner = header and named and len(header.cells) > margin + instance.m
     corner, over = _headings(table, titles, margin, named, header.cell(margin) if header and has_corner else "")
     is_across = options.agents == "columns"
     if options.agents is None:
-        is_across, is_doubtful = guess_agents_across(instance, corner, over, bool(table.spans))
+        is_across, is_doubtful = guesses.are_agents_across(instance, corner, over, bool(table.spans))
         if is_doubtful:
             kind, other, side = ("items", "agents", "rows") if is_across else ("agents", "items", "columns")
             names = f" ({some(instance.agents, 3)})" if instance.agents else ""
@@ -98,7 +94,7 @@ def _cut(
     if has_header is None and table.is_frame:
         has_header = first == table.header_row
     elif has_header is None:
-        has_header, is_doubtful = guess_header(Edges.of(rows, margin), first == table.header_row)
+        has_header, is_doubtful = guesses.has_header(Edges.of(rows, margin), first == table.header_row)
         if is_doubtful and has_header:
             table.notes.warn(f"row {first} was read as the items' names; if it holds costs, add --no-header")
         elif is_doubtful:
@@ -108,7 +104,7 @@ def _cut(
         raise InputError(f"row {first} holds names, and no costs follow")
     if named is None:
         rows = with_one_label_column(rows, margin, table.notes) if has_header else rows
-        named, is_doubtful = guess_row_names(Edges.of(rows, margin), has_header, table.is_column_ruled_off)
+        named, is_doubtful = guesses.has_row_names(Edges.of(rows, margin), has_header, table.is_column_ruled_off)
         if is_doubtful and named:
             table.notes.warn(f"column {margin + 1} was read as names; if it holds costs, add --no-row-names")
         elif is_doubtful and (has_header or not table.is_frame):
@@ -149,7 +145,7 @@ def _as_written(table: Table, header: TableRow | None, body: list[TableRow], mar
                 f"the rows are ragged, with {len(row.cells)} cells here and {width} in others"
             )
         try:
-            return reader.row(row.cells[start:], lambda k: row.place(start + k))
+            return reader.row(row.cells[start:], lambda k: row.place(start + k), are_texts=True)
         except InputError as error:
             has_text = any(all(is_text(r.cell(k)) for r in body[:9]) for k in range(start, min(width, 9)))
             fits = {"--header": row is body[0] and not header, "--row-names": not named, "--columns": has_text}
@@ -166,9 +162,8 @@ def _heads_names(corner: str) -> bool:
 
 def _check_names(names: Sequence[str], is_said: bool | None, option: str, notes: Notes) -> None:
     """A paper may write equal rows or columns once."""
-    suspects = [name for name in names if not re.fullmatch(r"\w++(?: \d+)?", name) or name.lower() == "others"]
-    others = set(map(series, names)) if suspects else set()
-    merged = {name: answer for name in suspects if (answer := stands_for_several(name, others)) is not False}
+    others = set(map(series, names[:_SAMPLED_NAMES]))
+    merged = {name: answer for name in names if (answer := stands_for_several(name, others)) is not False}
     if not is_said and (name := next((name for name, is_sure in merged.items() if is_sure), None)):
         raise InputError(f"{shown(name)} stands for several: write each out, or add {option} if it is one name")
     if merged:

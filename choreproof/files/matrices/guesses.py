@@ -17,6 +17,9 @@ from choreproof.files.matrices import labels
 from choreproof.files.matrices.labels import SURE, Numbering, agent_likeness, is_heading, is_series, numbering, roles
 from choreproof.files.values import Notes, counts_off, is_meant_as_cost, is_text, some
 
+# The evidence that numbers are ids: up to 3 for how they run, up to 3 for the word before them, and 2 for a rule.
+_SOME, _ENOUGH, _AMPLE = 2, 4, 6
+
 
 class Guess(NamedTuple):
     answer: bool
@@ -37,7 +40,7 @@ class Edges(NamedTuple):
         return cls(rows[0].cell(margin), rows[0].cells[margin + 1 :], [row.cell(margin) for row in rows[1:]], inner)
 
 
-def guess_header(edges: Edges, is_ruled_off: bool) -> Guess:
+def has_header(edges: Edges, is_ruled_off: bool) -> Guess:
     """Whether the first row holds names. `is_ruled_off` says that the layout sets it apart from the others."""
     corner, top, side, inner = edges
     if is_meant_as_cost(corner):
@@ -54,70 +57,62 @@ def guess_header(edges: Edges, is_ruled_off: bool) -> Guess:
         are_ids = all(counts_off(line) or numbering(line, inner) == Numbering.CLEAR for line in (top, side))
         return Guess(is_ruled_off or are_ids or any(map(is_text, [*side, *top])))
 
-    # A word and then numbers: an agent with her costs, or a heading with the items' ids.
-    if labels.starts_series(corner, side):
-        return Guess(False)
-    kind, is_clear = roles(corner), ids == Numbering.CLEAR
-    if side and not any(map(is_text, side)):  # the corner is then no agent's name
-        has_ids = ids >= Numbering.RISING or (ids and (is_ruled_off or _may_head(corner, ())))
-        return Guess(is_heading(corner) or bool(has_ids))
-    if is_heading(corner) and kind != "i" and not _is_weak_id(corner):
-        return Guess(True, not is_clear and len(kind) == 1)
-    is_odd_one_out = is_series(side) or any(corner.islower() != name.islower() for name in side[:1])
-    if _may_head(corner, side) and (is_clear or (kind == "i" and ids and (is_odd_one_out or corner.islower()))):
-        return Guess(True, not (is_clear and is_series(side)))
-    if agent_likeness([corner]) > 0:
-        return Guess(False)
-    is_header = is_ruled_off and (ids >= Numbering.RISING or counts_off(top))
-    is_plausible = ids >= Numbering.RISING or (bool(ids) and (is_odd_one_out or _may_head(corner, side)))
-    return Guess(is_header, bool(side) and (is_ruled_off or is_plausible))
+    is_no_name = corner.islower() or is_series(side) or any(map(str.islower, side[:1]))
+    return _are_ids(corner, ids, side, is_ruled_off, is_expected=roles(corner) == "i" and is_no_name)
 
 
-def guess_row_names(edges: Edges, has_header: bool, is_ruled_off: bool) -> Guess:
+def has_row_names(edges: Edges, is_headed: bool, is_ruled_off: bool) -> Guess:
     """Whether the first column holds names."""
     corner, top, side, inner = edges
-    if not has_header:
+    if not is_headed:
         side, inner = [corner, *side], [*top, *inner]
     if not any(map(is_meant_as_cost, side)):
         # Without a header, `1+x` may be a cost that nobody worked out.
-        return Guess(True, not has_header and any(name[:1].isdigit() and set(name) & set("+×*^") for name in side))
-    ids, kind = numbering(side, inner), roles(corner)
-    if not has_header:
+        return Guess(True, not is_headed and any(name[:1].isdigit() and set(name) & set("+×*^") for name in side))
+    ids = numbering(side, inner)
+    if not is_headed:
         return Guess(False, bool(top) and (ids == Numbering.CLEAR or (is_ruled_off and bool(ids))))
-    if not corner:
+    if not is_text(corner):
+        return Guess(not corner)
+    if ids and top and not any(map(is_text, top)):
         return Guess(True)
+    across = agent_likeness(top)
+    has_people = across > 0 or (ids >= Numbering.RISING and labels.are_capitalised(top))
+    is_expected = _is_weak_id(corner) or (roles(corner) == "i" and has_people)
+    is_expected |= across < 0 and len(side) > 1 and counts_off(side)  # as 1, 2, 3 beside e1, e2
+    guess = _are_ids(corner, ids, top, is_ruled_off, is_expected)
+    is_suspect = not guess.answer and not labels.starts_series(corner, top) and labels.may_be_shuffled_ids(side, inner)
+    return Guess(False, True) if is_suspect else guess
 
-    # Numbers under a word: the costs of an item, or ids under their heading.
-    if labels.starts_series(corner, top):
+
+def _are_ids(corner: str, ids: Numbering, names: Sequence[str], is_ruled_off: bool, is_expected: bool) -> Guess:
+    """For a row or column of numbers after a word: ids under their heading, or the costs of one more of the `names`.
+
+    `is_expected` says that tables often have ids in this place after such a word.
+    """
+    kind = roles(corner)
+    if labels.starts_series(corner, names):
         return Guess(False)
-    if is_heading(corner) and kind[0] != "i" and not _is_weak_id(corner):
-        return Guess(True, not any(map(is_text, side)) and (not ids or (kind == "c" and not counts_off(side))))
-    if not ids or not top:
+    if is_heading(corner) and kind != "i" and not _is_weak_id(corner):
+        may_be_name = kind == "c" or (kind == "a" and labels.are_capitalised([corner, *names]))  # as `Worker` may
+        return Guess(True, not ids or (may_be_name and ids < Numbering.CLEAR))
+    if not ids or not names:
         return Guess(False, _is_weak_id(corner))
-    if (is_heading(corner) and len(kind) > 1) or (is_ruled_off and counts_off(side)) or not any(map(is_text, top)):
-        return Guess(True, is_text(top[0]) and not is_heading(corner))
-    across, is_clear = agent_likeness(top), ids == Numbering.CLEAR
-    if _is_weak_id(corner) and (len(top) > 1 or len(kind) > 1):
-        return Guess(True, ids < Numbering.RISING)
-    if kind == "i" and (across > 0 or (ids >= Numbering.RISING and labels.are_capitalised(top))):
-        return Guess(True, across <= 0)
-    if is_clear and (_may_head(corner, top) or (across < 0 and counts_off(side))) and not _is_weak_id(corner):
-        return Guess(True, not (corner in ("i", "j") and is_series(top)))
-    is_odd_one_out = is_series(top) or corner.islower() != top[0].islower()
-    return Guess(False, ids >= Numbering.RISING or (is_odd_one_out and len(side) > 1) or _may_head(corner, top))
+    is_symbol = kind == "x" or (len(corner) == 1 and is_series(names) and len(names[0]) > 1)
+    is_in_all = all(corner in labels.words(name) for name in names[:TITLE_ROWS])  # as `Room` above `Room A`
+    may_head = kind == "i" or is_symbol or is_in_all or _is_weak_id(corner)
+    evidence = ids + (3 if is_expected else may_head) + 2 * (is_ruled_off - (agent_likeness([corner]) > 0))
+    if not any(map(is_text, names)):  # a word is not one more of these
+        return Guess(evidence + 2 >= _ENOUGH)
+    # That the word is unlike the names decides nothing, but raises or settles a doubt.
+    is_odd = is_series(names) or corner.islower() != names[0].islower()
+    return Guess(evidence >= _ENOUGH, _SOME <= evidence + is_odd * (1 + may_head) < _AMPLE)
 
 
 def _is_weak_id(corner: str) -> bool:
     """As `student id` and `Nr` are. A chore or a person may be called so too."""
     kind = roles(corner)
     return (kind.endswith("n") and "?" in kind) or corner.lower().rstrip(".") in ("no", "nr", "number")
-
-
-def _may_head(corner: str, names: Sequence[str]) -> bool:
-    """A word for an item or an id, a symbol such as `j`, or a word that all the names contain."""
-    is_shared = bool(names) and all(corner in labels.words(name) for name in names[:TITLE_ROWS])
-    is_symbol = len(corner) == 1 and is_series(names) and len(names[0]) > 1
-    return roles(corner) in ("i", "x") or _is_weak_id(corner) or is_shared or is_symbol
 
 
 def check_not_a_list(header: Sequence[str], rows: Sequence[TableRow], margin: int, notes: Notes) -> None:
@@ -136,30 +131,23 @@ def check_not_a_list(header: Sequence[str], rows: Sequence[TableRow], margin: in
             raise InputError(doubt)
         # A few rows of small costs repeat in this way by chance, so ask for two signs.
         is_complete = len(pairs) == len(firsts) * len(seconds)
-        is_in_order = is_complete and pairs in (
-            list(product(firsts, seconds)),
-            [(x, y) for y in seconds for x in firsts],
-        )
-        if is_complete + (len(pairs) >= 6) + (is_in_order and b < 3) + ((width, b) == (3, 1)) >= 2:
+        orders = list(product(firsts, seconds)), [(x, y) for y in seconds for x in firsts]
+        is_in_order = b < 3 and (pairs in orders or (len(pairs) > 4 and pairs == sorted(pairs)))
+        if is_complete + (len(pairs) >= 6) + is_in_order + ((width, b) == (3, 1)) >= 2:
             notes.warn(f"it was read as a matrix, but {doubt}")
             return
     if ids := [heading for heading in header[1:100] if re.fullmatch(r"an?|[i?]?n", roles(heading))]:
         notes.warn(f"{some(ids)} was read as costs; if it holds ids, remove it or give --columns AGENT,ITEM,COST")
 
 
-def guess_agents_across(found: Instance, corner: str, over: Sequence[str], is_spanned: bool) -> Guess:
+def are_agents_across(found: Instance, corner: str, over: Sequence[str], is_spanned: bool) -> Guess:
     """`found` has the rows as its agents, and `over` the headings above the columns' names.
 
     Each piece of evidence is positive if it puts the agents down the side, and negative if it puts them across.
     """
     down, across = agent_likeness(found.agents), agent_likeness(found.items)
     by_names, by_corner = down - across, _side_in_corner(corner)
-    by_heading = _side_headed(over[0]) if len(over) == 1 else None if over else 0
-    if by_heading is None and is_spanned and (len(over) > 1 or not (by_corner or by_names > 0 or by_names <= -SURE)):
-        raise InputError(
-            f"the heading {some(over)} spans columns, and is not understood: "
-            "remove it, or say with --agents rows or --agents columns that it changes nothing else"
-        )
+    by_heading = _side_headed(over)
     stated = by_heading or by_corner
     is_contradicted = by_corner * stated < 0 or by_names * stated <= (-SURE if by_heading else -2 * SURE)
     is_square = abs(down) == SURE and not stated and _first_word(found.agents) == _first_word(found.items)
@@ -168,17 +156,20 @@ def guess_agents_across(found: Instance, corner: str, over: Sequence[str], is_sp
         raise InputError(f"the labels {said} disagree on where the agents are: give --agents rows or --agents columns")
     if stated:
         return Guess(stated < 0, by_names * stated < 0 or -SURE in (down * stated, -across * stated))
+    has_item_corner = is_heading(corner) and "i" in roles(corner)
     if (down == -SURE and across >= 0) or (across == SURE and down <= 0):
-        return Guess(bool(found.agents) or found.n >= found.m, True)
+        return Guess(bool(found.agents) or found.n >= found.m, has_item_corner - by_names <= SURE)
 
     # People's names have capitals, and chores often none. There are seldom more agents than items.
     by_capitals = labels.are_capitalised(found.agents) - labels.are_capitalised(found.items)
-    is_lower_across = bool(found.items and found.items[-1].islower() and not found.items[-1][-1].isdigit())
-    if is_heading(corner) and "i" in roles(corner):  # it may head the column under it, or the row beside it
+    is_lower_down, is_lower_across = labels.are_lower_case(found.agents), labels.are_lower_case(found.items)
+    if has_item_corner:  # it may head the column under it, or the row beside it
         clues = by_names, *_weak_clues(found, corner), by_capitals * is_lower_across
-        return Guess(next(filter(None, clues), -1) < 0, by_names < SURE)
+        return Guess(next(filter(None, clues), -1) < 0, by_names + counts_off(found.items or ["?"]) < SURE)
     has_people_across = by_capitals < 0 and found.agents and not is_series(found.items or ())
     is_tall = found.n > found.m > 1 and (found.agents or found.items) and by_capitals <= 0 and not is_lower_across
+    if by_heading is None and by_names <= 0 and is_tall and is_lower_down and is_spanned:
+        raise InputError(f"the heading {some(over)} may stand for the agents: give --agents rows or --agents columns")
     is_unsure = by_heading is None or has_people_across or is_tall or abs(down) == SURE
     return Guess(False, by_names < 0 or (by_names == 0 and bool(is_unsure)))
 
@@ -198,9 +189,13 @@ def _side_in_corner(corner: str) -> int:
     return 1 if re.match(r"(?:n\??)?a", kind) else -1 if re.fullmatch(r"n?i[nx]*a[nx]*", kind) else 0
 
 
-def _side_headed(heading: str) -> int | None:
-    """1 if it says that the columns are items, −1 for agents, 0 if it only says `costs`, and None if it is unclear."""
-    kind = roles(heading)
+def _side_headed(over: Sequence[str]) -> int | None:
+    """1 if they say that the columns are items, −1 for agents, 0 for no side, as `costs` does, and None if unclear."""
+    if len(over) > 1 and agent_likeness(over) == SURE:
+        raise InputError(f"the headings {some(over)} give agents several columns: leave one each, or give --agents")
+    if len(over) != 1:
+        return None if over else 0
+    kind = roles(over[0])
     if "a" in kind:
         return -1 if set(kind) <= set("anx") else None
     return 1 if "i" in kind else 0 if "c" in kind else None
@@ -210,7 +205,7 @@ def _first_word(names: Sequence[str] | None) -> list[str]:
     return labels.words(names[0].casefold())[:1] if names else []
 
 
-def guess_items_outside(found: Instance, like_pandas: bool, has_index: bool) -> Guess:
+def are_items_outside(found: Instance, like_pandas: bool, has_index: bool) -> Guess:
     """For a dictionary of dictionaries. fairpyx has the agents outside, and pandas its columns, usually the items."""
     lean, restriction = agent_likeness(found.agents) - agent_likeness(found.items), restriction_leaning(found.costs)
     is_turned = lean < 0 or (not lean and like_pandas and (has_index or restriction < 0))

@@ -3,8 +3,8 @@
 import re
 from collections.abc import Collection, Iterable, Sequence
 from enum import IntEnum
-from itertools import pairwise
 
+from choreproof.core.numbers import INF
 from choreproof.files.values import counts_off, narrow
 
 _AGENT = "(?:agent|reviewer|referee|member|bidder|person|people|player|worker)"
@@ -15,15 +15,19 @@ _ROLE = re.compile(
     r"|(?P<x>[ijknego])"
 )
 _SPELLINGS = {r"(?i)^unnamed: 0$": "index", r"(?i)\be.mail": "email", r"(?i)\bpc.(?=member)": "", r"\b[cuv].?i\b": "i"}
-_COUNTER = re.compile(r"\d+|\w|[IVX]+")
+_WORD = re.compile(r"[^\W\d_](?:(?<![a-z])[A-Z]|[^\W\d_A-Z])*+|\d+|#")  # a capital after a small letter starts one
+_COUNTER = re.compile(r"\d+|\w|[IVX]+|i[ivx]+|vii+")
 _ADDRESS = re.compile(r"~\S+\d|[^\s@]+@[^\s@]+")  # a profile of OpenReview, or an email
 _LIKE_AGENT = re.compile(
-    r"(?:[arsuv]|rev)_?\d+|(?:alice|ami|ann|anna|bo|bob|carl|carol|chana|charlie|cy|dave|david|eve|george|tami)\b.*",
-    re.IGNORECASE,
+    r"(?:[aArRsSuUv]|[Rr]ev)_?\d+"  # not V1, which is how R names a column
+    r"|(?i:alice|ami|ann|anna|bo|bob|carl|carol|chana|charlie|cy|dave|david|eve|george|tami)\b.*"
 )
+_VALUATION = re.compile(r"[cuv]_?\w\(.+\)")  # as in v1(g)
 _LIKE_ITEM = re.compile(r"[egjot]_?\d+", re.IGNORECASE)
 _SEPARATOR = re.compile(r"[-–—,&=+/]|\.\.+|\b(?:and|to)\b")
-_COPIES = re.compile(r"\((?:[×x] ?\d+|\d+ ?(?:[×x]|copies))\)$")
+_SURELY_SEVERAL = re.compile(
+    rf"^(?i:{_AGENT}|{_ITEM})[sS]\W++(?:{_COUNTER.pattern})\W++\w|\((?:[×x] ?\d+|\d+ ?(?:[×x]|copies))\)$|, ?\.\.\. ?,"
+)
 _MAY_BE_SEVERAL = re.compile(rf"^[A-Z]\w* (?:&|and) [A-Z]|^\d+ ?×|[≥>]|\\geq?\b|(?i:^others$| {_AGENT}s$)")
 _LONGEST = 100  # characters of a label that are looked at
 
@@ -40,7 +44,7 @@ class Numbering(IntEnum):
 
 
 def words(label: str) -> list[str]:
-    return re.findall(r"[^\W\d_]+|\d+|#", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", narrow(label[:_LONGEST])))
+    return _WORD.findall(narrow(label[:_LONGEST]))
 
 
 def roles(label: str) -> str:
@@ -81,14 +85,23 @@ def starts_series(first: str, others: Sequence[str]) -> bool:
 def numbering(line: Sequence[str], costs: Iterable[str] = ()) -> Numbering:
     if not all(cell.isdecimal() and len(cell) < 30 for cell in line) or len(set(line)) < max(len(line), 1):
         return Numbering.NONE
-    is_rising = len(line) > 2 and all(int(a) < int(b) for a, b in pairwise(line))
-    digits = min(map(len, line))
-    is_long = (
-        digits > max((len(re.split("[.,/]", cell)[0]) for cell in costs), default=digits) and digits + is_rising > 2
-    )
-    if len(line) > 1 and (counts_off(line) or is_long):
+    is_rising = len(line) > 2 and list(line) == sorted(line, key=int)
+    digits, longest = min(map(len, line)), max(map(len, _whole_parts(costs)), default=INF)
+    if len(line) > 1 and (counts_off(line) or (digits > longest and digits + is_rising > 2)):
         return Numbering.CLEAR
     return Numbering.RISING if is_rising else Numbering.POSSIBLE
+
+
+def may_be_shuffled_ids(line: Sequence[str], costs: Iterable[str]) -> bool:
+    """Different numbers that are 1 to n in some order, or that all exceed the costs."""
+    if len(line) < 3 or not numbering(line):
+        return False
+    least, most = min(map(int, line)), max(map(int, line))
+    return (least, most) == (1, len(line)) or least > max(map(int, _whole_parts(costs)), default=INF)
+
+
+def _whole_parts(costs: Iterable[str]) -> list[str]:
+    return [digits[0] for cell in costs if (digits := re.match(r"\d{1,30}", cell))]
 
 
 def is_address(label: str) -> bool:
@@ -100,7 +113,8 @@ def agent_likeness(names: Sequence[str] | None) -> int:
     first = (names or ())[:50]
     for noun, likeness in ((_AGENT, SURE), (_ITEM, -SURE)):
         named = [name for name in first if len(parts := words(name)) > 1 and re.fullmatch(f"(?i){noun}s?", parts[0])]
-        counted = sum(series(name) is not None for name in named) + (likeness > 0) * sum(map(is_address, first))
+        marked = [name for name in first if likeness > 0 and (is_address(name) or _VALUATION.fullmatch(name))]
+        counted = sum(series(name) is not None for name in named) + len(marked)
         if 2 * counted >= len(first) > 0 or len(named) == len(first) > 1:
             return likeness
     patterns = ((_LIKE_AGENT, 1), (_LIKE_ITEM, -1))
@@ -112,14 +126,17 @@ def are_capitalised(names: Sequence[str] | None) -> bool:
     return bool(names) and all(name[0].isupper() and not any(map(str.isdigit, name)) for name in names or ())
 
 
+def are_lower_case(names: Sequence[str] | None) -> bool:
+    """As chores often are. The last name stands for all."""
+    return any(name.islower() and not name[-1].isdigit() for name in (names or ())[-1:])
+
+
 def stands_for_several(label: str, others: Collection[object]) -> bool | None:
     """True for `Agents 2, 3`, `e1 = e2` and `e1 (× 3)`. None for `Task 2-3` and `Ann & Bo`, which may be one.
 
     `others` has the `series` of all the labels, which tells the list `2, 3` from the index in `c1,2`.
     """
-    label, parts = label[:_LONGEST], words(label)
-    is_plural = bool(parts) and re.fullmatch(f"(?i)(?:{_AGENT}|{_ITEM})s", parts[0])
-    if (is_plural and len(parts) > 2 and _COUNTER.fullmatch(parts[1])) or _COPIES.search(label):
+    if _SURELY_SEVERAL.search(label := label[:_LONGEST]):
         return True
     first, *rest = (piece.strip() for piece in _SEPARATOR.split(label))
     if rest and (kind := series(first)) and (last := series(rest[-1])) in (kind, kind[-1:]):

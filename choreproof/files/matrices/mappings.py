@@ -7,7 +7,7 @@ from choreproof.core.errors import InputError
 from choreproof.core.instance import Instance
 from choreproof.core.numbers import Number
 from choreproof.files.limits import check_size
-from choreproof.files.matrices.guesses import guess_items_outside
+from choreproof.files.matrices.guesses import are_items_outside
 from choreproof.files.matrices.totals import without_totals
 from choreproof.files.objects import COST_KEYS, find_object
 from choreproof.files.values import CostReader, Notes, counts_off, distinct_names, is_list, shown, some
@@ -33,15 +33,14 @@ def read_mapping(data: Mapping[Any, Any], notes: Notes, like_pandas: bool, side:
     """`side` is "rows" if the user says that the outer keys are the agents."""
     if (key := _wrapper(data)) is not None:
         if ignored := [str(other) for other in data if other not in (key, "schema", "goods")]:
-            notes.warn(f"only {shown(key)} was read, and not {some(ignored)}")
-            notes.leave_out(f"the keys {some(ignored)}")
+            notes.leave_out(f"the keys {some(ignored)}", f"only {shown(key)} was read, and not {some(ignored)}")
         rows = data[key]
         data = rows if isinstance(rows, Mapping) else dict(enumerate(rows))
     instance = from_mapping(data, CostReader())
     is_turned = side == "columns" and instance.m > 0
     if instance.m and not side and key is None:
         has_index = any(isinstance(row, Mapping) for row in data.values()) and instance.agents and not instance.items
-        is_turned, is_doubtful = guess_items_outside(instance, like_pandas, bool(has_index))
+        is_turned, is_doubtful = are_items_outside(instance, like_pandas, bool(has_index))
         outer = f"the outer keys ({some(list(map(str, data)), 3)}) were read as"
         if is_turned:
             notes.warn(f"{outer} items, as pandas writes them; if they are agents, add --agents rows")

@@ -47,18 +47,21 @@ def _with_labels_apart(rows: list[TableRow]) -> list[TableRow]:
 
 
 def _with_index_name_in_corner(rows: list[TableRow]) -> list[TableRow]:
-    """pandas prints the name of its index on a line of its own, under the header."""
+    """pandas prints the name of its index on a line of its own, under that of its columns."""
     if len(rows) < 3 or len(rows[1].cells) > 1 or len(rows[2].cells) < 2:
         return rows
     (name,), short = rows[1].cells, len(rows[0].cells) < len(rows[2].cells)
     is_blank_line = rows[1].width == 1 and not rows[0].cells[0]
     if len(rows[0].cells) < 2 or not (is_heading(name) or (is_blank_line and is_text(name))):
         return rows
-    return [rows[0]._replace(cells=[name, *rows[0].cells[not short :]]), *rows[2:]]
+    corner = name if short or not is_heading(rows[0].cells[0]) else f"{name} / {rows[0].cells[0]}"
+    return [rows[0]._replace(cells=[corner, *rows[0].cells[not short :]]), *rows[2:]]
 
 
 def _without_size(rows: list[TableRow], may_doubt: bool, notes: Notes) -> list[TableRow]:
     """Programs often read the number of agents, and perhaps of items, before the matrix."""
+    if [row.cells for row in rows[:2]] == [[str(len(rows) - 2)], [str(len(rows[-1].cells))]] and rows[-1].cells[1:]:
+        rows = rows[:1] + rows[2:]  # each on a line of its own
     size, first = [str(len(rows) - 1), str(len(rows[-1].cells))], rows[0]
     if len(rows) < 3 or first.cells not in (size, size[:1]) or is_text(rows[-1].cells[0]):
         return rows
@@ -89,20 +92,17 @@ def with_one_label_column(rows: list[TableRow], margin: int, notes: Notes) -> li
     first, second = ([row.cell(k) for row in body] for k in (margin, margin + 1))
     are_names, kind = all(map(is_text, second)), roles(header.cell(margin + 1))
     is_index = header.cell(margin) in ("", "Unnamed: 0", "index") and numbering(first)
-    if is_index and (are_names or (re.fullmatch(r"an?|.*n", kind) and numbering(second))):
+    is_id_and_name = are_names and re.fullmatch(r"[an]+|[in]+", roles(header.cell(margin)) + kind)
+    if len(spanning := list(filter(None, first))) == 1 < len(first) and not any(header.cells[: margin + 2]):
+        header = header._replace(cells=[*header.cells[: margin + 1], *spanning, *header.cells[margin + 2 :]])
+        dropped, what, kind = margin, f"the heading {shown(spanning[0])}", "n"  # beside all rows, it acts as the corner
+    elif is_index and (are_names or (re.fullmatch(r"an?|.*n", kind) and numbering(second))):
         dropped, what = margin, "the index in the first column"
-    elif (
-        are_names and len(set(first)) == len(first) and re.fullmatch(r"[an]+|[in]+", roles(header.cell(margin)) + kind)
-    ):
+    elif is_id_and_name and len(set(first)) == len(first):
         dropped, what = margin + 1, f"the column {shown(header.cell(margin + 1))}"
     else:
-        is_odd = not starts_series(header.cell(margin + 1), header.cells[margin + 2 :])
-        if (
-            is_index
-            and counts_off(first, [0])
-            and is_odd
-            and numbering(second, body[0].cells[margin + 2 :]) == Numbering.CLEAR
-        ):
+        is_odd = is_index and not starts_series(header.cell(margin + 1), header.cells[margin + 2 :])
+        if is_odd and counts_off(first, [0]) and numbering(second, body[0].cells[margin + 2 :]) == Numbering.CLEAR:
             notes.warn(f"column {margin + 2} was read as costs; if it names the agents, head it 'agent'")
         return rows
     if not body or len(header.cells) < margin + 3:
@@ -110,4 +110,4 @@ def with_one_label_column(rows: list[TableRow], margin: int, notes: Notes) -> li
     notes.leave_out(what)
     if not are_names and kind[0] == "?":
         notes.warn(f"{shown(header.cell(margin + 1))} was read as the agents' ids; if it is an item, add --row-names")
-    return [row._replace(cells=row.cells[:dropped] + row.cells[dropped + 1 :]) for row in rows]
+    return [row._replace(cells=row.cells[:dropped] + row.cells[dropped + 1 :]) for row in (header, *body)]

@@ -9,18 +9,19 @@ from choreproof.core.errors import InputError
 from choreproof.core.instance import Instance
 from choreproof.core.numbers import INF, Number, total
 from choreproof.files.bids.conflicts import mentions_a_conflict
-from choreproof.files.values import Notes, heading_key, shown
+from choreproof.files.matrices.labels import series, words
+from choreproof.files.values import Notes, shown
 
 T = TypeVar("T")
 
 _SUM = re.compile(
     r"\b(?:(?:sub|grand|row|col)?(?:totals?|sums?)|tot|totale|totaal|summe|somme|suma|gesamt\w*|overall)\b"
-    r"|^(?:\u03c3|合计|合計|all(?: (?:items|chores|goods|papers|tasks|agents))?|margin|[cv]i? m)$"
+    r"|^(?:\u03c3|合计|合計|all(?: (?:items|chores|goods|papers|tasks|agents))?|margin|[cv] ?i? m)$"
 )
 _ONLY_A_SUM = {"total", "totals", "sum", "grand total"}
 _STATISTIC = re.compile(
     r"(?:totals?|sum|mean|average|avg|median|max|min|mms|maximin|prop|proportional"
-    r"|(?:fair )?share|weight|entitlement|capacity|budget)\b"
+    r"|(?:fair )?share|weight|entitlement|capacity|budget|copies)\b"
 )
 _ROUNDING = Fraction(1, 100)
 
@@ -41,23 +42,24 @@ def _without(places: set[int], line: Sequence[T]) -> tuple[T, ...]:
 
 def _suspects(names: Sequence[str]) -> list[int]:
     """Those named like a summary, and the first and last unless they are part of a series such as e1, e2 or a, b."""
-    keys = list(map(_key, names))
-    tests = (_SUM.search, _STATISTIC.match, mentions_a_conflict)
-    named = [k for k, key in enumerate(keys) if any(test(key) for test in tests)]
-    stems = [re.sub(r"\d+|\b\w$", "", key) for key in keys]
+    named = [k for k, key in enumerate(map(_key, names)) if _is_summary(key) or mentions_a_conflict(key)]
     ends = [(0, 1), (len(names) - 1, len(names) - 2)] if len(names) > 2 else []
-    odd = [end for end, beside in ends if stems[end] != stems[beside] and end not in named]
+    odd = [end for end, beside in ends if series(names[end]) != (series(names[beside]) or ()) and end not in named]
     return [*named, *odd] if len(names) > 1 else []
 
 
 def _key(name: str) -> str:
-    return heading_key(re.sub(r"(?<=[a-z])(?=[A-Z][a-zD])", " ", name[:100].replace("∑", "sum ")))
+    return " ".join(words(name.replace("∑", "sum "))).casefold()
+
+
+def _is_summary(key: str) -> bool:
+    return bool(_SUM.search(key) or _STATISTIC.match(key))
 
 
 def _sums(names: Sequence[str], lines: Callable[[], Iterable[Sequence[Number]]], kind: str, notes: Notes) -> set[int]:
     """Each line has a number for each name."""
     suspects = _suspects(names)[:20]
-    summaries = {k for k in suspects if _SUM.search(_key(names[k])) or _STATISTIC.match(_key(names[k]))}
+    summaries = {k for k in suspects if _is_summary(_key(names[k]))}
 
     def adds_up(k: int, tolerance: Fraction) -> bool:
         ways = [others for left_out in ({k}, {k} | summaries) if (others := set(range(len(names))) - left_out)]
@@ -69,11 +71,12 @@ def _sums(names: Sequence[str], lines: Callable[[], Iterable[Sequence[Number]]],
     for k in reversed(suspects):
         name, key = shown(names[k]), _key(names[k])
         if _SUM.search(key) and len(sums) < len(names) - 2 and adds_up(k, _ROUNDING):
-            notes.warn(f"{name} is the sum of the other {kind}s, so it was left out")
-            notes.leave_out(f"the total {name}")
+            notes.leave_out(f"the total {name}", f"{name} is the sum of the other {kind}s, so it was left out")
             sums.add(k)
         elif key in _ONLY_A_SUM and k == len(names) - 1:
             raise InputError(f"{name} looks like a sum and not an {kind}: remove or rename it")
+        elif (key, kind) == ("max", "agent") and any(line[k] < max(line) for line in lines()):
+            continue  # a person
         elif mentions_a_conflict(key):
             notes.warn(f"{name} was read as an {kind}: conflicts of interest are read from bids only")
         elif k in summaries and (kind == "item" or _STATISTIC.fullmatch(key) or key[:6] == "total ") and key != "all":
