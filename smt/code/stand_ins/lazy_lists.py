@@ -224,7 +224,11 @@ class _Unordered(NamedTuple):
     """What `IndependentRounds` goes through, in place of a set's order."""
 
     elements: list[Any]
-    collection: None = None
+
+    @property
+    def collection(self) -> list[Any]:
+        """A round can reach its element, so that is watched for side effects too."""
+        return self.elements
 
     def first(self, rounds: Any) -> None:
         """Asked if two rounds add equal objects to a set. Then the order matters after all."""

@@ -31,6 +31,7 @@ ORDER = "key = [a, b, c, d].__getitem__; order = sorted(range(4), key=key); "
         ("order.sort(key=lambda e: (-key(e), e)); order[0]", 4),
         ("np.argsort([[a, b, c, d]], kind='stable')[0, 0]", 4),
         ("np.argsort([a, b, c, d], kind='stable')[::-1].tolist()[0]", 4),
+        ("seen = []; [e for e, log in [(e, seen) for e in order if e < 9] if log.append(e)], seen[0]", 24),
         ("seen = []; [e for e in order if seen.append(e)], seen[0]", 24),
     ],
 )
