@@ -70,7 +70,7 @@ def _place_of_a_set(target: Target, example: Counterexample) -> str | None:
         if Note.SET_ORDER in path.notes:
             return path.notes[Note.SET_ORDER].quoted
     try:
-        return "the top of its file" if makes_sets_at_import(follower_of(target.function)) else None
+        return "the top of its file" if makes_sets_at_import(follower_of(target.function).memory.state) else None
     except Undecided:  # on this version of Python no code is followed, so any line may use a set
         return "some line"
 

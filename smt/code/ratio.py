@@ -22,8 +22,11 @@ from choreproof.smt.code.diagnosis import DIAGNOSIS
 from choreproof.smt.code.measures import MEASURES, Bar, Piece, as_factor, quotient
 from choreproof.smt.code.prove import ENGINE, Loaded, checked_scope, failing_strays, load, without_false_symmetry
 from choreproof.smt.code.regions.polyhedra import Region
+from choreproof.smt.code.values.paths import Note
+from choreproof.smt.code.values.places import Place
 from choreproof.smt.code.walk.claim_search import failures_on
-from choreproof.smt.code.walk.explore import Leaf, small_instance
+from choreproof.smt.code.walk.explore import Leaf
+from choreproof.smt.code.walk.instances import small_instance
 from choreproof.smt.code.walk.path_search import Case, PathSearch
 from choreproof.smt.code.walk.scope_notes import Remarks
 from choreproof.smt.linear import Inequality
@@ -138,7 +141,8 @@ class RatioSearch(PathSearch):
     def decide(self, size: Size, case: Case, goal: Bar) -> Worst | Counterexample | Caveat:
         """The worst of the case, if that outranks the goal."""
         best, remarks = None, Remarks()
-        for leaf in (part for path in self.paths(size, case) for part in path.by_pattern()):
+        assumed: dict[Note, Place] = {}
+        for leaf in (part for path in self.paths(size, case, assumed) for part in path.by_pattern()):
             remarks.add(leaf)
             if leaf.doubt or isinstance(leaf.outcome, Witness):
                 for example in failures_on(self, [self.measured], leaf).values():
@@ -156,6 +160,7 @@ class RatioSearch(PathSearch):
                     goal, best = bar, leaf._replace(region=region)
                     if bar == (INF, True):
                         return self._replayed(goal, best, remarks)
+        remarks.add_notes(assumed)
         return self._replayed(goal, best, remarks) if best else remarks.caveat()
 
     def _replayed(self, bar: Bar, leaf: Leaf, remarks: Remarks) -> Worst:

@@ -13,7 +13,8 @@ from choreproof.properties.domain import Domain
 from choreproof.smt.code.instrumentation.import_effects import makes_sets_at_import
 from choreproof.smt.code.regions.polyhedra import Region
 from choreproof.smt.code.values.paths import Note
-from choreproof.smt.code.walk.explore import Leaf, instance_at
+from choreproof.smt.code.walk.explore import Leaf
+from choreproof.smt.code.walk.instances import instance_at
 from choreproof.smt.code.walk.path_search import ALWAYS_IN_FULL, PathSearch, random_pattern
 
 _WALKS = 40
@@ -36,7 +37,7 @@ def sample_paths(search: PathSearch) -> SampledPaths:
         leaves = list(filter(None, map(_undoubted, walks)))
     borders = {repr(costs): costs for leaf in leaves for costs in _border_points(leaf, luck)}
     runs = list(filter(None, map(_recorded, leaves)))
-    return SampledPaths(runs, list(borders.values()), makes_sets_at_import(search.follower))
+    return SampledPaths(runs, list(borders.values()), makes_sets_at_import(memory.state))
 
 
 def _undoubted(leaf: Leaf | None) -> Leaf | None:

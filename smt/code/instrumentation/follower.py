@@ -97,6 +97,7 @@ class Follower:
             for function, code, version in swaps:
                 if function.__code__ is version:
                     function.__code__ = code
+            self.memory.undisguise()
             if not self._is_built_in:
                 self.memory.restore(judge=False)
 

@@ -7,17 +7,15 @@ import sys
 from collections.abc import Iterator
 from types import CodeType, FunctionType, ModuleType
 
-from choreproof.smt.code.instrumentation.follower import Follower
-from choreproof.smt.code.instrumentation.state import MISSING
+from choreproof.smt.code.instrumentation.state import MISSING, State
 from choreproof.smt.code.values.places import is_library
 
 _CODE = (FunctionType, ModuleType, type)
 _CHANCY = ("set", "frozenset", "hash", "shuffle", "choice", "sample", "random", "default_rng")
 
 
-def makes_sets_at_import(follower: Follower) -> bool:
+def makes_sets_at_import(state: State) -> bool:
     """In the files of its functions, or in those of the user's modules that they import."""
-    state = follower.memory.state
     if all(value is MISSING or type(value) in _CODE for _, value in state.variables) and not _has_defaults(
         state.functions
     ):

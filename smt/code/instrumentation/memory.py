@@ -113,13 +113,15 @@ class Memory:
         found = [part for name, value, first in variables if value is not first for part in (name, value)]
         return found + [container.value for container in self.state.containers if container.has_changed()]
 
-    def restore(self, *, judge: bool) -> None:
-        """After any run. What a symbolic one leaves cannot be compared, so it is not judged."""
+    def undisguise(self) -> None:
         while self._put_back:
             slot, value = self._put_back.pop()
             with suppress(LookupError):  # the run has removed the entry, and its whole container is put back below
                 if slot.get() is not value:
                     slot.put(value)  # type: ignore[misc]
+
+    def restore(self, *, judge: bool) -> None:
+        """After any run. What a symbolic one leaves cannot be compared, so it is not judged."""
         self.was_left = False
         if not (self._contents and self._contents.are_unchanged()):
             self._restore_each(judge)

@@ -8,10 +8,10 @@ from typing import Annotated, Any
 
 from choreproof.smt.code.stand_ins.registry import intercepts, replaces
 from choreproof.smt.code.values import refusals
-from choreproof.smt.code.values.opaque import Opaque, opaque_here
+from choreproof.smt.code.values.kinds import holds_unknowns
+from choreproof.smt.code.values.opaque import Opaque, is_opaque, opaque_here
 from choreproof.smt.code.values.paths import now
 from choreproof.smt.code.values.places import caller
-from choreproof.smt.code.values.symbolic import is_symbolic
 
 _TIMERS = ("time", "monotonic", "perf_counter", "process_time", "thread_time", "clock_gettime")
 CLOCKS = (*_TIMERS, *(f"{name}_ns" for name in _TIMERS), "localtime", "gmtime", "strftime", "ctime")
@@ -19,7 +19,7 @@ CALENDARS = ("now", "utcnow", "today")
 
 
 def _is_no_cost(value: Any) -> bool:
-    return not is_symbolic(value)
+    return is_opaque(value) or not holds_unknowns(value)
 
 
 @replaces(time, *CLOCKS)

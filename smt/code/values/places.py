@@ -60,7 +60,9 @@ def caller(depth: int = 1) -> tuple[Place, bool]:
             return NOWHERE, for_a_text
         for_a_text = for_a_text or frame.f_code.co_name == "_made_as_text"
         frame = frame.f_back
-    return Place(frame.f_code.co_filename, frame.f_lineno) if frame else NOWHERE, for_a_text
+    return Place(
+        frame.f_code.co_filename, frame.f_lineno or frame.f_code.co_firstlineno
+    ) if frame else NOWHERE, for_a_text
 
 
 def place_of(error: BaseException) -> Place:

@@ -15,7 +15,6 @@ from choreproof.core.scheduler.fingerprints import digest
 from choreproof.core.scheduler.sweep import Caveat, Size
 from choreproof.core.targets import Target
 from choreproof.properties.claims import Claim
-from choreproof.properties.concrete.confirmation import by_set_order
 from choreproof.properties.concrete.replay import replay
 from choreproof.properties.domain import Domain
 from choreproof.smt import families
@@ -24,7 +23,8 @@ from choreproof.smt.code.regions.polyhedra import Shape
 from choreproof.smt.code.regions.zero_patterns import PatternSet
 from choreproof.smt.code.values.paths import Note
 from choreproof.smt.code.values.places import Place
-from choreproof.smt.code.walk.explore import Leaf, instance_at, small_instance
+from choreproof.smt.code.walk.explore import Leaf
+from choreproof.smt.code.walk.instances import instance_at, small_instance
 from choreproof.smt.code.walk.path_search import Case, PathSearch, starts
 from choreproof.smt.code.walk.predicates import regions_where
 from choreproof.smt.code.walk.scope_notes import Remarks
@@ -45,9 +45,12 @@ class ClaimSearch(PathSearch):
 
     def decide(self, size: Size, case: Case, goal: tuple[Claim, ...]) -> dict[Claim, Counterexample] | Caveat:
         remarks = Remarks()
-        of_claims: dict[Note, Place] = {}
-        for leaf in self.paths(size, case):
+        of_predicates: dict[Note, Place] = {}
+        holds = None if self.solver else partial(_all_hold, goal, of_predicates)
+        for leaf in self.paths(size, case, of_predicates, holds):
             remarks.add(leaf)
+            if leaf.is_cleared:
+                continue
             if leaf.doubt or isinstance(leaf.outcome, Witness):
                 if found := failures_on(self, goal, leaf):
                     return found
@@ -59,12 +62,22 @@ class ClaimSearch(PathSearch):
             for claim in goal:
                 for family, part in _suspects(claim, leaf, leaf.outcome, every=self.solver is not None):
                     table = Table.of(family.space, family.costs, leaf.outcome)
-                    if (region := next(_failing(claim, family, table, part, of_claims), None)) is not None:
+                    if (region := next(_failing(claim, family, table, part, of_predicates), None)) is not None:
                         return _confirmed(self, [claim], leaf._replace(family=family, region=region))
                     if self.solver and _solver_disagrees(self.solver, claim, table, part):
                         raise Undecided(f"an error in choreproof: z3 and the rays disagree about {claim} on a path")
-        remarks.add_notes(of_claims)
+        remarks.add_notes(of_predicates)
         return remarks.caveat()
+
+
+def _all_hold(claims: Sequence[Claim], notes: dict[Note, Place], leaf: Leaf) -> bool:
+    if isinstance(allocation := leaf.outcome, Witness):
+        return False
+    return not any(
+        any(_failing(claim, family, Table.of(family.space, family.costs, allocation), part, notes))
+        for claim in claims
+        for family, part in _suspects(claim, leaf, allocation, every=False)
+    )
 
 
 def _suspects(claim: Claim, leaf: Leaf, allocation: Allocation, *, every: bool) -> Iterator[tuple[Family, Shape]]:
@@ -100,7 +113,7 @@ def _solver_disagrees(solver: Solver, claim: Claim, table: Table, region: Shape)
     for relaxed in (True, False):
         query = region.query("").with_assertion(any_way(violations(claim, table), relaxed=relaxed))
         name = "path-" + digest(query.body)[:20]
-        if not solver.is_satisfiable(replace(query, name=name)):
+        if not solver.is_satisfiable(replace(query, name=name), limited=True):
             return False
     return True
 
@@ -125,7 +138,11 @@ def _confirmed(search: PathSearch, claims: Sequence[Claim], leaf: Leaf) -> dict[
         if found := _failures(search, claims, costs, leaf.choices):
             return found
     if Note.SET_ORDER in leaf.notes:
-        raise Undecided(by_set_order(written(small), leaf.notes[Note.SET_ORDER].quoted))
+        raise Undecided(
+            f"on the costs {written(small)} the target fails for some orders of the set at "
+            f"{leaf.notes[Note.SET_ORDER].quoted}, though not for the order that it had here: "
+            "use a list, or sort the set"
+        )
     if Note.NO_FRACTIONS in leaf.notes and not is_whole(small):
         place = leaf.notes[Note.NO_FRACTIONS].quoted
         raise Undecided(f"the target would fail on the costs {written(small)}, but it rejects Fractions at {place}")

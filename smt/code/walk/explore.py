@@ -17,8 +17,7 @@ from choreproof.smt.code.regions.zero_patterns import PatternSet
 from choreproof.smt.code.values.paths import FailedShortcut, Note, Path, Shard
 from choreproof.smt.code.values.places import NOWHERE, Place, caller
 from choreproof.smt.code.values.symbolic import symbol
-from choreproof.smt.code.walk.instances import instance_at as instance_at
-from choreproof.smt.code.walk.instances import small_instance as small_instance
+from choreproof.smt.code.walk.instances import instance_at
 from choreproof.smt.code.walk.plain_runs import Call, PlainRuns
 from choreproof.smt.families import Family
 

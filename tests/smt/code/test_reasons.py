@@ -4,22 +4,19 @@ import os
 import subprocess
 import sys
 import time
-from dataclasses import replace
 
 import numpy as np
 import pytest
 import z3
 
-from choreproof.core.targets import Target
 from choreproof.core.user_code import Predicate
 from choreproof.smt import solver
 from choreproof.smt.code.instrumentation import follower
 from choreproof.smt.code.regions import nonlinear
 from choreproof.smt.code.regions.polyhedra import Region, meets
 from choreproof.smt.code.values import paths
-from choreproof.smt.code.walk.claim_search import ClaimSearch
 from choreproof.smt.linear import Inequality, Space
-from tests.smt.code.test_habits import DOMAIN, after, take_turns
+from tests.smt.code.test_habits import after, take_turns
 from tests.smt.code.test_state import verdict
 
 
@@ -51,6 +48,7 @@ def test_an_answer_that_symbols_miss_is_shown():
     ("assume", "arithmetic", "numbers"),
     [
         (lambda costs: max(costs[0]) < 1.1 * min(costs[0]), "real", "exact"),
+        (lambda costs: len(costs[0]) == 1 or costs[0][0] * 0.1 * 10 != costs[0][0], "real", "exact"),
         (lambda costs: bool(np.array(costs).sum() > 0), None, "integer"),
         (lambda costs: 10 * max(costs[0]) < 11 * min(costs[0]), None, "exact"),
     ],
@@ -60,11 +58,14 @@ def test_a_preconditions_notes_reach_the_scope(assume, arithmetic, numbers):
     assert (result.verdict, result.scope.arithmetic, result.scope.numbers) == ("proved", arithmetic, numbers)
 
 
-def test_a_precondition_that_only_rounding_could_meet_leaves_a_note_without_a_path():
-    assume = Predicate(lambda costs: costs[0][0] * 0.1 * 10 != costs[0][0], "precondition")
-    search, notes = ClaimSearch(Target(take_turns), replace(DOMAIN, assume=assume), False, ""), {}
-    assert not list(search.paths((2, 2), next(search.cases((2, 2))), notes))
-    assert paths.Note.FLOAT in notes
+def test_a_caught_error_about_a_symbol_is_named():
+    def habit(costs):
+        try:
+            return bytes.fromhex(costs[0][0])
+        except TypeError:
+            return False
+
+    assert f"catching an error that names the type of a symbolic cost at {__file__}" in verdict(after(habit)).reason
 
 
 def test_whole_costs_are_found_in_a_thin_region():
@@ -108,7 +109,7 @@ def test_a_question_beyond_the_limit_is_unknown(monkeypatch):
 
 def test_on_an_untested_python_the_verdict_says_so(monkeypatch):
     monkeypatch.setattr(follower, "TESTED_PYTHONS", ("3.1", "3.2"))
-    result = verdict(take_turns)
+    result = verdict(after(lambda costs: False))
     assert result.verdict == "unknown"
     assert "tested on CPython 3.1 to 3.2, and this is cpython {}.{}".format(*sys.version_info) in result.reason
 

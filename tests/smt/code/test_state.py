@@ -28,6 +28,9 @@ from choreproof.properties.classes import CLASSES
 from choreproof.properties.domain import Domain
 from choreproof.smt.code.instrumentation.follower import Follower
 from choreproof.smt.code.prove import prove_code
+from choreproof.smt.code.regions.polyhedra import Region
+from choreproof.smt.code.values.paths import Path
+from choreproof.smt.linear import Space
 from tests.smt.code.expressions import paths
 from tests.smt.code.test_engine import all_to_first
 from tests.smt.code.test_habits import after
@@ -133,6 +136,16 @@ def test_one_decorated_function_brings_in_no_other(monkeypatch):
     names = {function.__name__ for function in follower.memory.state.functions}
     assert "is_directed_acyclic_graph" in names
     assert "find_cycle" not in names
+
+
+@pytest.mark.parametrize("is_built_in", [False, True])
+def test_a_run_on_plain_numbers_meets_no_stand_in(is_built_in):
+    def function(pick=min):
+        return pick
+
+    follower, path = Follower(function, is_built_in=is_built_in), Path(Region.orthant(Space([]), positive=False))
+    assert follower.symbolic(path, function) is not min
+    assert follower.plain(function)[0] is min
 
 
 def running(source):
