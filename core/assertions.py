@@ -32,7 +32,11 @@ def _definition(code: CodeType) -> ast.FunctionDef | None:
     except (SyntaxError, ValueError):
         return None
     named = (node for node in ast.walk(tree) if isinstance(node, ast.FunctionDef) and node.name == code.co_name)
-    return next((node for node in named if (node.decorator_list or [node])[0].lineno == code.co_firstlineno), None)
+    return next((node for node in named if _first_line(node) == code.co_firstlineno), None)
+
+
+def _first_line(node: ast.FunctionDef) -> int:
+    return node.decorator_list[0].lineno if node.decorator_list else node.lineno
 
 
 def _own_nodes(parent: ast.AST) -> Iterator[ast.AST]:
