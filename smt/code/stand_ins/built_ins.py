@@ -14,7 +14,7 @@ from choreproof.smt.code.stand_ins.registry import DISGUISES, NAMES, attribute, 
 from choreproof.smt.code.stand_ins.sets import has_fixed_hash, in_any_order
 from choreproof.smt.code.values import refusals
 from choreproof.smt.code.values.kinds import FLOAT, TEXT, WHOLE, is_float, is_unknown, kind_of_type
-from choreproof.smt.code.values.opaque import Opaque, is_opaque, opaque_here
+from choreproof.smt.code.values.opaque import Numeral, Opaque, is_opaque, opaque_here
 from choreproof.smt.code.values.paths import Note, give_up, now
 from choreproof.smt.code.values.places import module_of
 from choreproof.smt.code.values.symbolic import constant_of, converted, is_symbolic, kind_of, truncated
@@ -35,6 +35,8 @@ def _gathered(function: Any, values: Any, /, *rest: Any, **keywords: Any) -> Any
 def _float(function: Any, value: Scalar, /) -> Any:
     if is_symbolic(value):
         return converted(value, FLOAT)
+    if type(value) is Numeral:
+        return value._other(FLOAT, finite=True)
     return value._refuse() if value._kind == TEXT else value._as(value._kind and FLOAT)
 
 

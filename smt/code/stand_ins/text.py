@@ -6,6 +6,7 @@ import json
 import logging
 import operator
 import pprint
+import re
 import sys
 import warnings
 from collections.abc import Callable, Iterable
@@ -16,11 +17,12 @@ from typing import Any
 from choreproof.smt.code.stand_ins.registry import intercepts, replaces
 from choreproof.smt.code.values import refusals
 from choreproof.smt.code.values.kinds import TEXT, WHOLE, is_unknown
-from choreproof.smt.code.values.opaque import is_opaque, opaque_here
+from choreproof.smt.code.values.opaque import Numeral, is_opaque, opaque_here
 from choreproof.smt.code.values.paths import Formatted, Note, give_up, now
 from choreproof.smt.code.values.places import NOWHERE, caller, is_library, place_of
 from choreproof.smt.code.values.symbolic import is_symbolic
 
+_DECIMALS = re.compile(r"\d*(\.\d+)?[efg]")
 _LEVELS = {"debug": 10, "info": 20, "warning": 30, "error": 40, "exception": 40, "critical": 50, "log": None}
 
 
@@ -70,7 +72,9 @@ def returned(text: Any) -> Any:
 
 def formatted(value: Any, spec: Any = "") -> Any:
     """A field of an f-string."""
-    return spec._other(TEXT) if is_opaque(spec) else _made_as_text(format, value, spec)
+    text = spec._other(TEXT) if is_opaque(spec) else _made_as_text(format, value, spec)
+    is_a_numeral = is_symbolic(value) and type(spec) is str and _DECIMALS.fullmatch(spec)
+    return Numeral(refusals.TEXT, text._origin, kind=TEXT) if is_a_numeral else text
 
 
 def joined(parts: Iterable[Any], separator: str = "") -> Any:
@@ -92,7 +96,11 @@ def remainder(left: Any, right: Any) -> Any:
 def _of_a_string(owner: Any, name: str) -> Any:
     if type(owner) is not str:
         return None
-    return partial(joined, separator=owner) if name == "join" else partial(_made_as_text, getattr(owner, name))
+    if name == "join":
+        return partial(joined, separator=owner)
+    make = partial(_made_as_text, getattr(owner, name))
+    # `keys.check_call` trusts our functions with a dict of costs, but no partial. A field like {0[7]} looks up a key.
+    return make if "[" in owner else lambda *arguments, **keywords: make(*arguments, **keywords)
 
 
 def _is_one_way(stream: Any) -> bool:

@@ -200,6 +200,12 @@ class Opaque(Unknown):
         return method
 
 
+class Numeral(Opaque):
+    """A text that `float` is sure to read."""
+
+    __slots__ = ()
+
+
 class Truth(Opaque):
     """The answer to a comparison, where it is not known whether Python or numpy gives it. They differ under `~`."""
 

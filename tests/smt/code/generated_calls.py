@@ -22,7 +22,7 @@ KINDS = [
 ]
 MORE_UNKNOWNS = [
     *("b", "-float(a)", "a * b", "a // 2", "Fraction(a)", "b - b + 2", "b * np.int64(1)", "statistics.mean([a, b])"),
-    *("np.log(b + 1.0)", "np.std([a, b])", "np.exp(-1.0 * a)", "int(math.sqrt(a))", "str(a)"),
+    *("np.log(b + 1.0)", "np.std([a, b])", "np.exp(-1.0 * a)", "int(math.sqrt(a))", "str(a)", "f'{a * 1.0:.1f}'"),
     *("[[a, b], [b - a, 2]]", "[a, math.inf, 0.5]", "[(a, 1), (b, 0), (1, 2)]", "[math.log(a + 1), math.log(b + 1)]"),
     *(
         "(x for x in (a, b, 1))",

@@ -1,11 +1,13 @@
 """An array that can hold symbolic costs. It is no `ndarray`, so that compiled code can never read it unnoticed."""
 
 import copy
+import inspect
 import operator
 import weakref
 from collections.abc import Callable, Iterable, Iterator
+from contextlib import suppress
 from fractions import Fraction
-from functools import partial
+from functools import cache, partial
 from typing import Annotated, Any
 
 import numpy as np
@@ -91,10 +93,10 @@ class CostArray:
         elif not holds_costs(value):
             real = np.empty(self.cells.shape, self.dtype)
             real[index] = as_real(value)
-            self.cells[index] = grid(np.asarray(real[index]).flat, np.shape(real[index]))[()]
+            self.cells[index] = grid(np.asarray(real[index]).flat, np.shape(real[index]))
         elif is_numeric(value) and (self.dtype.kind != "O" or np.ndim(shadow(value)) <= np.ndim(self.cells[index])):
             shadow(self)[index] = shadow(value)  # which raises if the shapes do not fit
-            self.cells[index] = lifted(value, self.dtype).cells[()]
+            self.cells[index] = lifted(value, self.dtype).cells
         else:
             give_up(refusals.mixing(type(value)))
 
@@ -202,6 +204,8 @@ CostArray.__hash__ = None  # type: ignore[assignment]
 def followed(function: Function, /, *arguments: Any, **keywords: Any) -> Any:
     if not now.path.has_symbols:
         return function(*arguments, **keywords)
+    if not arguments and (first := _first_parameter(function)) in keywords:
+        arguments = (keywords.pop(first),)
     if function in ALWAYS and (result := tried(ALWAYS[function], function, arguments, keywords)) is not DECLINED:
         return result
     if not holds_costs((*arguments, *keywords.values())):
@@ -210,6 +214,15 @@ def followed(function: Function, /, *arguments: Any, **keywords: Any) -> Any:
         return result
     is_known = function in ALWAYS or function in ON_COSTS
     return give_up(refusals.arguments(function) if is_known else refusals.numpy_function(function.__name__))
+
+
+@cache
+def _first_parameter(function: Function) -> str:
+    """Its name, if it may be passed by name."""
+    with suppress(ValueError, StopIteration):
+        first = next(iter(inspect.signature(function).parameters.values()))
+        return first.name if first.kind is first.POSITIONAL_OR_KEYWORD else ""
+    return ""
 
 
 def concretely(function: Function, /, *arguments: Any, **keywords: Any) -> Any:

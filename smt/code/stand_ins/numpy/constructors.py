@@ -48,14 +48,15 @@ _JOINING = (np.concatenate, np.stack, np.vstack, np.hstack, np.column_stack)
 
 def _array(function: Function, values: Any, /, dtype: Option = None, **options: Option) -> Any:
     is_ours = type(values) is CostArray
-    if options.keys() - {"copy"} or not (is_ours or holds_costs(values)):
+    if options.keys() - {"copy", "order", *(() if is_ours else ["ndmin"])} or not (is_ours or holds_costs(values)):
         return DECLINED
     if not (is_ours or is_numeric(values) or (dtype is not None and np.dtype(dtype).kind == "O")):
         return DECLINED
     given = shadow(values)
     model = function(given, dtype, **options)
-    if model is given and (values.cells.flags.c_contiguous or function is not np.ascontiguousarray):
-        return values
+    if model is given:  # it has no gaps between its cells, and `values` may have
+        minds_gaps = function is np.ascontiguousarray or "order" in options
+        return DECLINED if minds_gaps and not values.cells.flags.forc else values
     if dtype is None:
         require_one_dtype(values)
     return _as_type(values, model, asked=dtype is not None)
