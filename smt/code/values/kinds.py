@@ -28,13 +28,22 @@ class Unknown:
     __array_ufunc__ = None  # so that numpy's arrays and scalars hand an operation over
 
 
+class HoldsCells:
+    """The base of our array, here so that it can be looked into without importing numpy."""
+
+    __slots__ = ()
+    cells: Any
+
+
 def is_unknown(value: object) -> bool:
     return issubclass(type(value), Unknown)
 
 
 def holds_unknowns(value: Any) -> bool:
-    """It looks inside lists and tuples."""
+    """It looks inside lists, tuples and arrays."""
     kind = type(value)
+    if issubclass(kind, HoldsCells):
+        return any(map(holds_unknowns, value.cells.flat))
     return any(map(holds_unknowns, value)) if issubclass(kind, list | tuple) else issubclass(kind, Unknown)
 
 

@@ -14,7 +14,7 @@ import numpy as np
 
 from choreproof.smt.code.stand_ins.registry import DECLINED, DISGUISES, Function, tried
 from choreproof.smt.code.values import refusals
-from choreproof.smt.code.values.kinds import is_unknown, kind_of_type
+from choreproof.smt.code.values.kinds import HoldsCells, holds_unknowns, is_unknown, kind_of_type
 from choreproof.smt.code.values.opaque import is_opaque, shown
 from choreproof.smt.code.values.operands import note_numpy
 from choreproof.smt.code.values.paths import Note, give_up, now
@@ -60,11 +60,10 @@ _lent: list[tuple[weakref.ref[Any], Any]] = []  # real copies that pass for view
 _hidden: Callable[[Any], str] = shown(lambda array: give_up(refusals.TEXT))
 
 
-class CostArray:
+class CostArray(HoldsCells):
     """`cells` holds unknowns and numpy's own scalars, all of the type that `dtype` says."""
 
     __slots__ = ("cells", "dtype")
-    cells: Any
     dtype: Any
 
     def __init__(self, cells: Any, dtype: Any) -> None:
@@ -90,7 +89,7 @@ class CostArray:
         elif is_unknown(value) or kind_of_type(type(value)):
             cell = cast(value, self.dtype)
             self.cells[index] = grid([cell], ()) if type(self.cells[index]) is np.ndarray else cell
-        elif not holds_costs(value):
+        elif not holds_unknowns(value):
             real = np.empty(self.cells.shape, self.dtype)
             real[index] = as_real(value)
             self.cells[index] = grid(np.asarray(real[index]).flat, np.shape(real[index]))
@@ -116,7 +115,7 @@ class CostArray:
         return real
 
     def _real_copy(self) -> Any:
-        return give_up(refusals.COMPILED) if holds_costs(self) else self.cells.astype(self.dtype)
+        return give_up(refusals.COMPILED) if holds_unknowns(self) else self.cells.astype(self.dtype)
 
     def _writable(self) -> Any:
         """The cells. Whoever has kept the result of `__array__` expects it to show what is written to them."""
@@ -131,13 +130,13 @@ class CostArray:
         return followed(function, *arguments, **keywords)
 
     def __format__(self, spec: str) -> str:
-        return _hidden(self) if holds_costs(self) else format(as_real(self), spec)
+        return _hidden(self) if holds_unknowns(self) else format(as_real(self), spec)
 
     def __str__(self) -> str:
         return format(self)
 
     def __repr__(self) -> str:
-        return _hidden(self) if holds_costs(self) else repr(as_real(self))
+        return _hidden(self) if holds_unknowns(self) else repr(as_real(self))
 
     def __deepcopy__(self, memo: dict[int, Any]) -> "CostArray":
         return CostArray(_laid_out((copy.deepcopy(cell, memo) for cell in self.cells.flat), self.cells), self.dtype)
@@ -186,7 +185,7 @@ def _operator(name: str, form: str) -> Function:
 
     def method(self: CostArray, *other: Any) -> Any:
         operands = (*other, self) if form == "r" else (self, *other)
-        if not holds_costs(operands):
+        if not holds_unknowns(operands):
             return concretely(real, *operands)
         return followed(ufunc, *operands, out=(self,)) if form == "i" else followed(ufunc, *operands)
 
@@ -208,7 +207,7 @@ def followed(function: Function, /, *arguments: Any, **keywords: Any) -> Any:
         arguments = (keywords.pop(first),)
     if function in ALWAYS and (result := tried(ALWAYS[function], function, arguments, keywords)) is not DECLINED:
         return result
-    if not holds_costs((*arguments, *keywords.values())):
+    if not holds_unknowns((*arguments, *keywords.values())):
         return concretely(function, *arguments, **keywords)
     if function in ON_COSTS and (result := tried(ON_COSTS[function], function, arguments, keywords)) is not DECLINED:
         return result
@@ -275,13 +274,6 @@ def as_real(value: Any, copies: dict[int, tuple[Any, Any]] | None = None) -> Any
     return value if type(value) is kind and all(map(operator.is_, parts, value)) else kind(parts)
 
 
-def holds_costs(value: Any) -> bool:
-    kind = type(value)
-    if kind is CostArray:
-        return any(map(holds_costs, value.cells.flat))
-    return any(map(holds_costs, value)) if issubclass(kind, list | tuple) else is_unknown(value)
-
-
 def is_numeric(value: Any) -> bool:
     """A number, a plain array of numbers, or lists and tuples of those. Masked arrays and data frames are not."""
     kind = DISGUISES.get(type(value)) or type(value)
@@ -299,7 +291,7 @@ def is_number(value: Any) -> bool:
 
 Numeric = Annotated[Any, is_numeric]
 Array = Annotated[Any, lambda value: type(value) is CostArray or is_numeric(value)]  # its cells may be any objects
-Option = Annotated[Any, lambda value: not holds_costs(value)]
+Option = Annotated[Any, lambda value: not holds_unknowns(value)]
 
 
 def shadow(value: Any) -> Any:

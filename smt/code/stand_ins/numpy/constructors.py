@@ -20,7 +20,6 @@ from choreproof.smt.code.stand_ins.numpy.arrays import (
     finished,
     followed,
     grid,
-    holds_costs,
     is_number,
     is_numeric,
     lifted,
@@ -31,6 +30,7 @@ from choreproof.smt.code.stand_ins.numpy.arrays import (
 from choreproof.smt.code.stand_ins.numpy.elementwise import cell_by_cell
 from choreproof.smt.code.stand_ins.registry import DECLINED, Function, checked_call, intercepts, replaces
 from choreproof.smt.code.values import refusals
+from choreproof.smt.code.values.kinds import holds_unknowns
 from choreproof.smt.code.values.opaque import opaque_here
 from choreproof.smt.code.values.operands import array_rules, note_numpy
 from choreproof.smt.code.values.paths import give_up, now
@@ -48,7 +48,7 @@ _JOINING = (np.concatenate, np.stack, np.vstack, np.hstack, np.column_stack)
 
 def _array(function: Function, values: Any, /, dtype: Option = None, **options: Option) -> Any:
     is_ours = type(values) is CostArray
-    if options.keys() - {"copy", "order", *(() if is_ours else ["ndmin"])} or not (is_ours or holds_costs(values)):
+    if options.keys() - {"copy", "order", *(() if is_ours else ["ndmin"])} or not (is_ours or holds_unknowns(values)):
         return DECLINED
     if not (is_ours or is_numeric(values) or (dtype is not None and np.dtype(dtype).kind == "O")):
         return DECLINED
@@ -64,20 +64,20 @@ def _array(function: Function, values: Any, /, dtype: Option = None, **options: 
 
 def _as_type(value: Any, model: Any, *, asked: bool = True) -> Any:
     """A copy in the model's type. Asking for integers would cut the fractions off costs."""
-    if asked and model.dtype == np.int64 and holds_costs(value) and getattr(value, "dtype", None) != np.int64:
+    if asked and model.dtype == np.int64 and holds_unknowns(value) and getattr(value, "dtype", None) != np.int64:
         give_up(refusals.NARROW)
     return finished(lifted(value, model.dtype).cells.flat, model)
 
 
 def _astype(function: Function, array: Ours, /, dtype: Option, *, copy: bool = True) -> Any:
     model = function(given := shadow(array), dtype, copy=copy)
-    if not holds_costs(array) and model is not given:
+    if not holds_unknowns(array) and model is not given:
         return DECLINED
     return array if model is given else _as_type(array, model)
 
 
 def _fromiter(function: Function, values: Any, /, dtype: Option) -> Any:
-    if not holds_costs(values := list(values)):
+    if not holds_unknowns(values := list(values)):
         return concretely(function, values, dtype)
     return (
         _as_type(values, function(shadow(values), dtype)) if all(map(is_number, values)) else give_up(refusals.COMPILED)
@@ -96,22 +96,22 @@ def _blank(function: Function, *arguments: Option, **keywords: Option) -> Any:
 def _blank_like(function: Function, a: Array, /, *arguments: Option, **keywords: Option) -> Any:
     """`zeros_like` of an array of whole costs is meant to hold such costs, so it is one of ours even as int64."""
     lifted(a)  # which notes that its type rests on the costs being ints
-    return _made(function, function(shadow(a), *as_real(arguments), **keywords), for_costs=holds_costs(a))
+    return _made(function, function(shadow(a), *as_real(arguments), **keywords), for_costs=holds_unknowns(a))
 
 
 def _full(function: Function, like: Any, /, fill_value: Numeric, *arguments: Option, **keywords: Option) -> Any:
     """`like` is a shape, or for `full_like` an array."""
-    if holds_costs(like) if function is np.full else not (type(like) is CostArray or is_numeric(like)):
+    if holds_unknowns(like) if function is np.full else not (type(like) is CostArray or is_numeric(like)):
         return DECLINED
     if function is np.full_like:
         lifted(like)
-    filler = shadow(fill_value) if holds_costs(fill_value) else as_real(fill_value)
+    filler = shadow(fill_value) if holds_unknowns(fill_value) else as_real(fill_value)
     model = function(shadow(like), filler, *as_real(arguments), **keywords)
     is_asked = bool(arguments) or "dtype" in keywords
     if function is np.full and not is_asked:
         require_one_dtype(fill_value)
-    array = _made(function, model, for_costs=holds_costs((like, fill_value)) and not is_asked)
-    if holds_costs(fill_value):
+    array = _made(function, model, for_costs=holds_unknowns((like, fill_value)) and not is_asked)
+    if holds_unknowns(fill_value):
         if type(array) is not CostArray:
             give_up(refusals.NARROW)
         array[...] = lifted(fill_value) if model.dtype.kind == "O" else fill_value
@@ -127,7 +127,7 @@ def _made(function: Function, model: Any, *, for_costs: bool) -> Any:
 
 
 def _rearranged(function: Function, a: Array, /, *arguments: Option, **keywords: Option) -> Any:
-    if type(a) is not CostArray and not holds_costs(a):
+    if type(a) is not CostArray and not holds_unknowns(a):
         return DECLINED
     array = lifted(a)
     rest, options = as_real(arguments), {key: as_real(value) for key, value in keywords.items()}
@@ -161,8 +161,8 @@ def _append(function: Function, arr: Numeric, values: Numeric, axis: int | None 
 
 
 def _where(function: Function, condition: Numeric, /, *choices: Numeric) -> Any:
-    mask = followed(np.not_equal, condition, 0) if holds_costs(condition) else as_real(condition)
-    if not holds_costs(choices):
+    mask = followed(np.not_equal, condition, 0) if holds_unknowns(condition) else as_real(condition)
+    if not holds_unknowns(choices):
         return concretely(function, mask, *choices)
     model = function(mask, *map(shadow, choices))
     operands = [np.asarray(mask), *(lifted(lifted(choice), model.dtype).cells for choice in choices)]

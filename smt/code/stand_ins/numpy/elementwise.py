@@ -21,7 +21,6 @@ from choreproof.smt.code.stand_ins.numpy.arrays import (
     finished,
     followed,
     grid,
-    holds_costs,
     is_numeric,
     lifted,
     require_one_dtype,
@@ -29,7 +28,7 @@ from choreproof.smt.code.stand_ins.numpy.arrays import (
 )
 from choreproof.smt.code.stand_ins.registry import DECLINED, Function
 from choreproof.smt.code.values import refusals
-from choreproof.smt.code.values.kinds import is_unknown
+from choreproof.smt.code.values.kinds import holds_unknowns, is_unknown
 from choreproof.smt.code.values.opaque import is_opaque, opaque_here
 from choreproof.smt.code.values.operands import array_rules
 from choreproof.smt.code.values.paths import Note, give_up, now
@@ -141,7 +140,7 @@ def _ufunc(ufunc: Any, /, *inputs: Numeric, out: Any = None, where: Option = Tru
     else:
 
         def rule(is_wanted: Any, old: Any, *cells: Any) -> Any:
-            return (_RULES[ufunc] if holds_costs(cells) else ufunc)(*cells) if is_wanted else old
+            return (_RULES[ufunc] if holds_unknowns(cells) else ufunc)(*cells) if is_wanted else old
 
         old = 0 if into is None else lifted(into).cells
         operands = [_cells(operand, meets_floats=has_floats) for operand in inputs]

@@ -90,9 +90,10 @@ class LazyIndices:
 
 def _after_deciding(name: str) -> Function:
     def method(self: LazyIndices, *arguments: Any, **keywords: Any) -> Any:
+        given = (part.__array__() if type(part) is LazyIndices else part for part in arguments)
         # An operator must let a subclass on its right go first.
         call = vars(operator).get(name) if name.startswith("__") else None
-        result = (call or getattr(np.ndarray, name))(self.__array__(), *arguments, **keywords)
+        result = (call or getattr(np.ndarray, name))(self.__array__(), *given, **keywords)
         return self if result is self._view else result
 
     return method

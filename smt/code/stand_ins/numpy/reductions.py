@@ -17,7 +17,6 @@ from choreproof.smt.code.stand_ins.numpy.arrays import (
     finished,
     followed,
     grid,
-    holds_costs,
     is_numeric,
     lifted,
     shadow,
@@ -26,6 +25,7 @@ from choreproof.smt.code.stand_ins.numpy.elementwise import FLOAT64, is_nan
 from choreproof.smt.code.stand_ins.registry import DECLINED, Function
 from choreproof.smt.code.values import refusals
 from choreproof.smt.code.values.extremes import best_index
+from choreproof.smt.code.values.kinds import holds_unknowns
 from choreproof.smt.code.values.opaque import is_opaque, opaque_here
 from choreproof.smt.code.values.paths import give_up
 from choreproof.smt.code.values.symbolic import is_symbolic, with_unsure_zero
@@ -129,7 +129,9 @@ def _reduced(
     model = function(shadow(array), axis=axis, keepdims=keepdims, **{key: shadow(start[key]) for key in start})
     initial = [lifted(value, array.dtype).cells.item() for value in start.values()]
     found = ([*initial, *line] for line in lines(array, axis))
-    cells = [_TO_ONE[function](line) if holds_costs(line) else function(np.array(line, array.dtype)) for line in found]
+    cells = [
+        _TO_ONE[function](line) if holds_unknowns(line) else function(np.array(line, array.dtype)) for line in found
+    ]
     return finished(cells, model)
 
 

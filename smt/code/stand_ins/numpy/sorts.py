@@ -7,14 +7,14 @@ from typing import Any
 
 import numpy as np
 
-from choreproof.smt.code.stand_ins.numpy.arrays import ON_COSTS, CostArray, finished, holds_costs, lifted, read, shadow
+from choreproof.smt.code.stand_ins.numpy.arrays import ON_COSTS, CostArray, finished, lifted, read, shadow
 from choreproof.smt.code.stand_ins.numpy.elementwise import is_nan
 from choreproof.smt.code.stand_ins.numpy.lazy_indices import LazyIndices
 from choreproof.smt.code.stand_ins.numpy.reductions import Line, Ordered, line_by_line, lines
 from choreproof.smt.code.stand_ins.registry import DECLINED, Function
 from choreproof.smt.code.values import refusals
 from choreproof.smt.code.values.extremes import contest_of
-from choreproof.smt.code.values.kinds import is_unknown
+from choreproof.smt.code.values.kinds import holds_unknowns, is_unknown
 from choreproof.smt.code.values.paths import Note, give_up, now
 from choreproof.smt.code.values.rankings import Ranking, can_leave_ties_open
 from choreproof.smt.code.values.symbolic import with_unsure_zero
@@ -69,7 +69,7 @@ def _lazy_order(line: Line, *, descending: bool) -> Line:
 
 def _real_order(dtype: Any, options: Options, line: Line) -> Line:
     """The default sort is not stable. It goes by comparisons alone, so ranks with the same ties sort alike."""
-    if not holds_costs(line):
+    if not holds_unknowns(line):
         return list(np.argsort(np.array(line, dtype), **dict(options)))
     if any(map(is_nan, line)):
         give_up(refusals.numpy_function("argsort with nan"))
