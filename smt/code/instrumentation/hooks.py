@@ -19,7 +19,7 @@ _OPTIONAL = {"numpy": "numpy.constructors", "networkx": "graphs"}
 _OUR_TYPES = re.compile(
     r"\b(Symbolic|Derived|Opaque|_Leftover|_Label|Logarithm|_Address|CostArray|StandIn|Pending|LazyIndices|Watched\w*Set)\b"
     "|RankingReader|'Truth'|Numeral"
-    "|must be (an array|of ArrayType)"  # numpy's complaint about an `out` of ours
+    "|must be (an array|of ArrayType)|Cannot cast array data"  # numpy's complaints about an array of ours
 )
 _CAUGHT = Operation("catching an error that names the type of a symbolic cost", "let the operation do without `try`")
 

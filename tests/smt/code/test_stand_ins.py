@@ -6,6 +6,7 @@ Set CHOREPROOF_TEST_SEED to draw other calls.
 
 import os
 import statistics
+from typing import Any
 
 import numpy as np
 import pytest
@@ -53,7 +54,7 @@ def test_the_calls_are_not_all_refused():
 
 
 def _ignoring(replacement, keyword):
-    def careless(function, *arguments, **keywords):
+    def careless(function, *arguments: Any, **keywords: Any):
         keywords.pop(keyword, None)
         return replacement(function, *arguments, **keywords)
 

@@ -168,7 +168,7 @@ def _clip(function: Function, a: Numeric, /, *bounds: Bound, **named: Bound) -> 
     given = dict(zip(("min", "max"), bounds)) | {name.removeprefix("a_"): bound for name, bound in named.items()}
     low, high = given.get("min"), given.get("max")
     model, result = function(*shadow((a, *bounds)), **{name: shadow(named[name]) for name in named}), lifted(a)
-    if np.asarray(model).dtype.kind == "O":
+    if any(np.asarray(shadow(part)).dtype.kind == "O" for part in (a, low, high) if part is not None):
         return DECLINED
     for bound, ufunc in ((low, np.maximum), (high, np.minimum)):
         result = result if bound is None else followed(ufunc, result, bound)
