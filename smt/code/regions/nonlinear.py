@@ -27,14 +27,14 @@ class IrrationalRegion(Undecided):
     """No point of the region was found that could be given to a target."""
 
 
-class NonlinearRegion(Shape):
-    """Never empty: the part of `hull` that meets the `nonlinear` conditions."""
+class CurvedRegion(Shape):
+    """Never empty: the part of `hull` that meets the `curves`."""
 
-    __slots__ = ("_hull", "_nonlinear", "_points")
+    __slots__ = ("_curves", "_hull", "_points")
 
-    def __init__(self, hull: Region, nonlinear: tuple[Inequality, ...] = (), points: Iterable[Point] = ()) -> None:
-        super().__init__((*hull.constraints, *nonlinear))
-        self._hull, self._nonlinear, self._points = hull, nonlinear, list(points)
+    def __init__(self, hull: Region, curves: tuple[Inequality, ...] = (), points: Iterable[Point] = ()) -> None:
+        super().__init__((*hull.constraints, *curves))
+        self._hull, self._curves, self._points = hull, curves, list(points)
 
     def side(self, form: Any) -> bool | None:
         if form not in self.sides:
@@ -71,7 +71,7 @@ class NonlinearRegion(Shape):
             if self._hull.side(bound(form, above=True)) is False:
                 return False
             return self._hull.side(bound(form, above=False)) or None
-        if all(term < 0 for _, term in form.terms) or Inequality(-form) in self._nonlinear:  # type: ignore[arg-type]
+        if all(term < 0 for _, term in form.terms) or Inequality(-form) in self._curves:  # type: ignore[arg-type]
             return False
         variables = form.space.variables
         if all(term > 0 for _, term in form.terms) and any(
@@ -80,15 +80,15 @@ class NonlinearRegion(Shape):
             return True
         return None
 
-    def _where(self, condition: Inequality) -> "NonlinearRegion | None":
-        hull, nonlinear = self._hull, self._nonlinear
+    def _where(self, condition: Inequality) -> "CurvedRegion | None":
+        hull, curves = self._hull, self._curves
         if not isinstance(condition.form, Linear):
-            nonlinear += (condition,)
+            curves += (condition,)
         elif (narrower := hull.where([condition])) is None:
             return None
         else:
             hull = narrower
-        region = NonlinearRegion(hull, nonlinear, [point for point in self._points if meets(point, [condition])])
+        region = CurvedRegion(hull, curves, [point for point in self._points if meets(point, [condition])])
         return region if region._points or region._guess() or region._solve() else None
 
     def _guess(self) -> bool:
@@ -98,12 +98,12 @@ class NonlinearRegion(Shape):
             # Weighing the constant's ray would turn whole costs into fractions.
             weights = [1 if scale else weight for weight, scale in zip(weights, columns[0])]
             point = tuple(sum(map(mul, weights, column)) for column in columns)
-            if meets(point, self._nonlinear):
+            if meets(point, self._curves):
                 self._points.append(point)
         return bool(self._points)
 
     def _solve(self) -> bool:
-        kinds: set[type] = {type(form) for form, _ in self._nonlinear}
+        kinds: set[type] = {type(form) for form, _ in self._curves}
         if Stepped not in kinds:
             return self._solve_products()
         if len(kinds) > 1:
@@ -135,10 +135,10 @@ class NonlinearRegion(Shape):
         return answer
 
 
-def as_nonlinear(region: Shape) -> Shape:
+def curved(region: Shape) -> Shape:
     """The same set, able to answer about polynomials and floors."""
     if not isinstance(region, Region):
         return region
-    if "nonlinear" not in region.kept:
-        region.keep("nonlinear", NonlinearRegion(region, (), [region.interior_point()]))
-    return region.kept["nonlinear"]  # type: ignore[no-any-return]
+    if "curved" not in region.kept:
+        region.keep("curved", CurvedRegion(region, (), [region.interior_point()]))
+    return region.kept["curved"]  # type: ignore[no-any-return]

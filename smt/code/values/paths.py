@@ -6,7 +6,7 @@ from random import Random
 from typing import Any, NamedTuple, NoReturn
 
 from choreproof.core.errors import Undecided
-from choreproof.smt.code.regions.nonlinear import as_nonlinear
+from choreproof.smt.code.regions.nonlinear import curved
 from choreproof.smt.code.regions.polyhedra import Shape
 from choreproof.smt.code.regions.polynomials import Form
 from choreproof.smt.code.regions.zero_patterns import PatternSet, Ways
@@ -159,7 +159,7 @@ class Path:
         if type(self.region) is PatternSet:
             return self._fork_patterns(form)
         if type(form) is not Linear:
-            self.region = as_nonlinear(self.region)
+            self.region = curved(self.region)
         try:
             side: bool | None = self.region.side(form)
             if side is None:
