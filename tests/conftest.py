@@ -5,7 +5,7 @@ from pathlib import Path
 
 import pytest
 
-from choreproof.core.scheduler import forked_workers, workers
+from choreproof.core.scheduler import forked_workers, preload, workers
 
 os.environ.setdefault("PYTHONUTF8", "1")  # on Windows too, the commands that tests start must print UTF-8
 os.environ["COLUMNS"] = "80"  # and wrap their lines alike, whatever the terminal
@@ -33,7 +33,8 @@ def _workers_see_patches(request):
         return method
 
     with pytest.MonkeyPatch.context() as own:
-        own.setattr(workers, "start_method", start_method)
+        for module in (workers, preload):
+            own.setattr(module, "start_method", start_method)
         yield
 
 

@@ -26,6 +26,8 @@ SCENARIOS = [
     {"fuzz efx-mms --examples 50": 0, "fuzz examples/greedy.py:allocate --claim efx": 1},
     {"exists --claim efx -n 2 -m 3": 0, "exists examples/data/chores.csv --claim efx": 0},
     {"exists --claim efx --costs additive -n 2 -m 3 --certificate efx.cert": 0, "verify efx.cert": 0},
+    {"implies --given efx --claim ef1 -n 2 -m 3": 0},
+    {"prove efx-lpt -n 2 -m 2 --max-cost 2": 0},
     {"ratio efx-lpt --of mms -n 2 -m 3": 0},
     {
         "allocate examples/data/chores.csv --output out.csv": 0,

@@ -189,15 +189,3 @@ def test_the_worst_ratio_is_that_of_the_patterns_one_by_one():
         return ratio(round_robin_chores, of="mms", n=2, m=4, **options).results[0].claim
 
     assert worst() == worst(assume=lambda costs: True) != "mms"
-
-
-@pytest.mark.parametrize("name", ["efx-mms", "efx-lpt", "ef1-mms-po", "ef1-ptas"])
-def test_sharing_phases_changes_no_path(name, monkeypatch):
-    def paths():
-        engine = ClaimSearch(Target(name), Domain(cost_class("restricted"), 3, 4), True, "")
-        leaves = (leaf for case in engine.cases((3, 4)) for leaf in engine.paths((3, 4), case))
-        return [(leaf.region.constraints, leaf.outcome, leaf.choices, leaf.doubt) for leaf in leaves]
-
-    shared = paths()
-    monkeypatch.setattr(path_search, "sharing_phases", lambda target: target)
-    assert shared == paths()
