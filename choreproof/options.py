@@ -2,10 +2,13 @@
 
 import math
 import time
+from collections.abc import Callable
+from dataclasses import replace
 from fractions import Fraction
+from functools import wraps
 from importlib.util import find_spec
 from pathlib import Path
-from typing import TypedDict, Unpack
+from typing import Any, ParamSpec, TypedDict, TypeVar, Unpack
 
 from choreproof.core.errors import InputError
 from choreproof.core.file_paths import PathLike
@@ -13,12 +16,16 @@ from choreproof.core.numbers import Exact, parse_number
 from choreproof.core.scheduler.run import Run, all_cores
 from choreproof.core.targets import Allocator, Target
 from choreproof.core.user_code import Function, Predicate
+from choreproof.core.weights import Weights, WeightsSource, parse_weights
 from choreproof.default_limits import SEARCH_TIMEOUT
 from choreproof.properties.claims import Claim, Claims, parse_claims
 from choreproof.properties.classes import cost_class
 from choreproof.properties.domain import Domain
 
 MAX_JOBS = 512
+
+Arguments = ParamSpec("Arguments")
+Outcome = TypeVar("Outcome")
 
 
 class SearchOptions(TypedDict, total=False):
@@ -59,16 +66,34 @@ def start_run(default_timeout: float = SEARCH_TIMEOUT, /, **options: Unpack[Sear
     )
 
 
-def make_target(source: str | Allocator, epsilon: Exact | str | None = None) -> Target:
+def make_target(
+    source: str | Allocator,
+    epsilon: Exact | str | None = None,
+    weights: WeightsSource | None = None,
+    partial: bool = False,
+) -> Target:
+    target = Target(source, weights=parse_weights(weights), partial=bool(partial))
     if epsilon is None:
-        return Target(source)
+        return target
     try:
         value = parse_number(str(epsilon))
     except InputError as error:
         raise InputError(f"epsilon: {error}") from None
     if not isinstance(value, int | Fraction):
         raise InputError("epsilon must be finite")
-    return Target(source, value)
+    return replace(target, epsilon=value)
+
+
+def n_from_weights(search: Callable[Arguments, Outcome]) -> Callable[Arguments, Outcome]:
+    """Where a search is given `weights` and no `n`, their number replaces the default of `n`."""
+
+    @wraps(search)
+    def with_n(*arguments: Any, **keywords: Any) -> Outcome:
+        if "n" not in keywords and (weights := parse_weights(keywords.get("weights"))):
+            keywords |= {"weights": weights, "n": len(weights)}
+        return search(*arguments, **keywords)
+
+    return with_n
 
 
 def make_domain(
@@ -82,20 +107,25 @@ def make_domain(
     assume: str | Function | None,
     goods: bool,
     max_cost: int | None = None,
+    *,
+    weights: Weights | None = None,
+    partial: bool = False,
 ) -> Domain:
     precondition = None if assume is None else Predicate(assume, "precondition")
     kind = cost_class(costs, bool(positive))
-    return Domain(kind, n, m, edge_sizes, min_n, min_m, precondition, bool(goods), max_cost)
+    return Domain(kind, n, m, edge_sizes, min_n, min_m, precondition, bool(goods), max_cost, weights, partial)
 
 
 def claims_for(target: Target, claims: Claims | None, goods: bool) -> tuple[Claim, ...]:
     """A built-in has claims of its own."""
     if goods and target.built_in:
         raise InputError(f"{target.built_in} is for chores only: with goods, name an algorithm of your own")
-    return parse_claims(target.default_claims if claims is None else claims, goods)
+    return parse_claims(target.default_claims if claims is None else claims, goods, target.weights)
 
 
 def is_symmetric(target: Target, assumed: bool | None) -> bool:
+    if len(set(target.weights or ())) > 1 and not target.built_in:  # it may be given them, and tell agents apart
+        return False
     return target.built_in is not None if assumed is None else assumed
 
 

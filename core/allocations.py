@@ -8,9 +8,11 @@ from typing import Any
 from choreproof.core.numbers import INF, Allocation, Matrix
 from choreproof.core.results import Witness
 
+LEFT_OUT = "Nobody receives {item}."
 
-def as_allocation(returned: Any, costs: Matrix) -> Allocation | Witness:
-    """The n sorted bundles that `returned` stands for, or why it is no complete allocation."""
+
+def as_allocation(returned: Any, costs: Matrix, partial: bool = False) -> Allocation | Witness:
+    """The n sorted bundles that `returned` stands for, or why it is no allocation. A partial one may omit items."""
     n, m = len(costs), len(costs[0])
     if type(returned) is list:
         bundles = returned
@@ -46,8 +48,8 @@ def as_allocation(returned: Any, costs: Matrix) -> Allocation | Witness:
             items.append(e)
         items.sort()
         allocation.append(tuple(items))
-    if not all(given):
-        return Witness("invalid", "Nobody receives {item}.", item=given.index(False))
+    if not (partial or all(given)):
+        return Witness("invalid", LEFT_OUT, item=given.index(False))
     return tuple(allocation)
 
 
@@ -66,8 +68,13 @@ def every_allocation(costs: Sequence[Sequence[object]]) -> Iterator[Allocation]:
     return (from_owners(owners, len(costs)) for owners in product(*takers))
 
 
-def from_owners(owners: Sequence[int], n: int) -> Allocation:
+def unallocated(allocation: Allocation, m: int) -> list[int]:
+    return sorted(set(range(m)).difference(*allocation))
+
+
+def from_owners(owners: Sequence[int | None], n: int) -> Allocation:
     bundles: list[list[int]] = [[] for _ in range(n)]
     for e, owner in enumerate(owners):
-        bundles[owner].append(e)
+        if owner is not None:
+            bundles[owner].append(e)
     return tuple(map(tuple, bundles))

@@ -7,7 +7,7 @@ from fractions import Fraction
 from typing import Any
 
 from choreproof.core.instance import Instance
-from choreproof.core.numbers import INF, Allocation, Number, to_json
+from choreproof.core.numbers import INF, Allocation, Exact, Number, to_json
 
 SCHEMA = 1  # the version of all JSON that is written
 
@@ -182,6 +182,8 @@ class Scope:
         max_cost: Only whole costs from 0 to this.
         challenge: How many runs of the real code a proof withstood, by their source: `"small"` for every small matrix
             of whole costs, `"borders"` for points where a path's comparisons tie, `"samples"` and `"decimals"`.
+        weights: The agents' weights. A size with fewer agents uses the first ones.
+        partial: Items may stay unallocated.
 
     Example:
         >>> Scope("additive", 3, 4, positive=True).to_json()
@@ -212,12 +214,15 @@ class Scope:
     reductions: tuple[str, ...] = ()
     max_cost: int | None = None
     challenge: tuple[tuple[str, int], ...] = ()
+    weights: tuple[Exact, ...] | None = None
+    partial: bool = False
 
     def to_json(self) -> dict[str, Any]:
         values = {field.name: getattr(self, field.name) for field in fields(self)}
         values["assumptions"] = list(self.assumptions) or None
         values["reductions"] = list(self.reductions) or None
         values["challenge"] = dict(self.challenge) or None
+        values["weights"] = self.weights and list(map(to_json, self.weights))
         if self.finished is not None:
             values["finished"] = [{"n": n, "m": m} for n, m in self.finished]
         if self.certified_factor is not None:

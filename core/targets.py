@@ -4,7 +4,8 @@ import inspect
 import pickle
 from dataclasses import dataclass, field
 from functools import cached_property, partial
-from typing import NamedTuple
+from itertools import cycle, islice
+from typing import Any, NamedTuple
 
 from choreproof.core.answers import usual_form
 from choreproof.core.errors import InputError
@@ -12,6 +13,7 @@ from choreproof.core.numbers import Exact
 from choreproof.core.scheduler.pickling import parcel
 from choreproof.core.signatures import breaks_ties
 from choreproof.core.user_code import Function, load, name_of, syntax_warnings
+from choreproof.core.weights import Weights
 from choreproof.reference import algorithms
 
 Allocator = Function
@@ -37,6 +39,8 @@ class Target:
     source: str | Allocator | bytes  # bytes are a `parcel`
     epsilon: Exact | None = None
     label: str = field(default="target", compare=False, repr=False)  # the name of a function that has none
+    weights: Weights | None = None  # given to a function that has a parameter of this name
+    partial: bool = False  # it may leave items unallocated
 
     def __post_init__(self) -> None:
         if isinstance(self.source, str):
@@ -76,28 +80,51 @@ class Target:
         return load(self.source) if isinstance(self.source, str) else self.source
 
     @cached_property
+    def _keywords(self) -> dict[str, inspect.Parameter]:
+        """Those of `choose` and `weights` that the function can be given."""
+        try:
+            declared = inspect.signature(self.function).parameters
+            # A decorator may show the signature of what it wraps, and yet not pass a keyword on.
+            outer = inspect.signature(self.function, follow_wrapped=False).parameters
+        except (TypeError, ValueError):
+            return {}
+        names = [name for name in ("choose", "weights") if name in declared]
+        if next(iter(declared), None) == "weights":  # its name for the costs
+            names.remove("weights")
+        for name in names:
+            if declared[name].kind is inspect.Parameter.POSITIONAL_ONLY and (name == "choose" or self.weights):
+                raise InputError(f"{self.name} must take {name} as a keyword")
+        passes_keywords = any(parameter.kind is parameter.VAR_KEYWORD for parameter in outer.values())
+        return {name: declared[name] for name in names if name in outer or passes_keywords}
+
+    @cached_property
     def takes_choose(self) -> bool:
         if self.built_in:
             return True
-        if isinstance(self.function, partial) and "choose" in self.function.keywords:
+        declared = self._keywords.get("choose")
+        if declared is None or (isinstance(self.function, partial) and "choose" in self.function.keywords):
             return False
-        try:
-            declared = inspect.signature(self.function).parameters.get("choose")
-            # A decorator may show the signature of what it wraps, and yet not pass `choose` on.
-            outer = inspect.signature(self.function, follow_wrapped=False)
-        except (TypeError, ValueError):
-            return False
-        if declared and declared.kind is declared.POSITIONAL_ONLY:
-            raise InputError(f"{self.name} must take choose as a keyword")
-        passes_keywords = any(parameter.kind is parameter.VAR_KEYWORD for parameter in outer.parameters.values())
-        if declared is None or not ("choose" in outer.parameters or passes_keywords):
-            return False
-        return declared.default in (None, declared.empty) or breaks_ties(self.function, declared.default)
+        return declared.default in (None, declared.empty) or breaks_ties(self._probe, declared.default)
+
+    @property
+    def takes_weights(self) -> bool:
+        return not self.built_in and "weights" in self._keywords
+
+    def weight_keywords(self, n: int) -> dict[str, Any]:
+        """The `weights` of a call with n agents, if the function is to be given any."""
+        return {"weights": list(self.weights[:n])} if self.weights and self.takes_weights else {}
+
+    def _probe(self, costs: list[list[int]], **keywords: Any) -> Any:
+        """A call that only finds out the function's conventions, and so may have more agents than there are weights."""
+        if self.weights and self.takes_weights:
+            keywords["weights"] = list(islice(cycle(self.weights), len(costs)))
+        return self.function(costs, **keywords)
 
     @cached_property
     def form(self) -> str | None:
         """How it writes an allocation where no two forms look alike. None if it gives no answer there."""
-        return usual_form(self.function, self.takes_choose)
+        first: dict[str, Any] = {"choose": lambda options: next(iter(options))} if self.takes_choose else {}
+        return usual_form(partial(self._probe, **first))
 
     @property
     def warning(self) -> str | None:

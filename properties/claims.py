@@ -14,6 +14,7 @@ from choreproof.core.errors import InputError
 from choreproof.core.numbers import Allocation, Exact, Matrix, parse_number
 from choreproof.core.results import Witness
 from choreproof.core.user_code import Function, Predicate, ask, innermost, name_of
+from choreproof.core.weights import Weights
 from choreproof.properties.checkers import Spares
 from choreproof.properties.definitions import DEFINITIONS
 from choreproof.properties.definitions.definition import NO_FAMILY, Compares, Definition, Family
@@ -29,6 +30,7 @@ _ORIGINALS: WeakValueDictionary[str, Predicate] = WeakValueDictionary()  # by ti
 MEANINGS = {definition.spelling: definition.meaning for definition in DEFINITIONS.values()}
 SPELLINGS = ", ".join(MEANINGS) + ", or file.py:name for your own"
 RATIOS = [name for name, definition in DEFINITIONS.items() if definition.ratio]  # the claims that have a best factor
+TAKE_WEIGHTS = [name for name, definition in DEFINITIONS.items() if definition.weights != "refused"]
 
 
 @dataclass(frozen=True)
@@ -43,6 +45,7 @@ class Claim:
     own_name: str = ""
     # A function that has been to a worker and back is another object, so a ticket stands for it.
     ticket: str = field(default="", repr=False)
+    weights: Weights | None = None  # only where they change the claim: see `weighted`
 
     def __str__(self) -> str:
         if self.predicate:
@@ -55,6 +58,17 @@ class Claim:
         source, packed = (self.predicate.source, self.predicate.packed) if self.predicate else (None, None)
         sent = packed or _packed(source) if callable(source) else source
         return _unpacked, ({**vars(self), "predicate": None}, sent, packed)
+
+    def weighted(self, weights: Weights | None) -> "Claim":
+        """The claim among agents with these weights. Equal weights change none."""
+        if weights is None or self.predicate or self.definition.weights == "ignored":
+            return self
+        if self.definition.weights == "refused":
+            raise InputError(
+                f"the claim {self.kind} takes no weights, since papers define that in several ways: "
+                f"choose from {', '.join(TAKE_WEIGHTS)}, or write a claim of your own"
+            )
+        return replace(self, weights=weights if len(set(weights)) > 1 else None)
 
     @property
     def definition(self) -> Definition:
@@ -76,7 +90,7 @@ class Claim:
     @property
     def is_symmetric(self) -> bool:
         """Renaming agents or items, or scaling the whole matrix by one factor, does not change whether it holds."""
-        return not self.predicate and self.definition.symmetric and self.definition.scales is not None
+        return not (self.predicate or self.weights) and self.definition.symmetric and self.definition.scales is not None
 
     @property
     def rows_scale(self) -> bool:
@@ -161,7 +175,7 @@ def parse_claim(text: str | Function, goods: bool = False) -> Claim:
     return Claim(name, factor, written, goods)
 
 
-def parse_claims(texts: Claims, goods: bool = False) -> tuple[Claim, ...]:
+def parse_claims(texts: Claims, goods: bool = False, weights: Weights | None = None) -> tuple[Claim, ...]:
     """One claim or several, in order and without repeats. Functions that share a name are numbered."""
     listed = [texts] if isinstance(texts, str) or callable(texts) or not isinstance(texts, Iterable) else list(texts)
     named: dict[str, Claim] = {}
@@ -169,7 +183,7 @@ def parse_claims(texts: Claims, goods: bool = False) -> tuple[Claim, ...]:
         if str(claim) in named:
             name = next(name for k in count(2) if (name := f"{claim} #{k}") not in named)
             claim = replace(claim, own_name=name)
-        named[str(claim)] = claim
+        named[str(claim)] = claim.weighted(weights)
     if not named:
         raise InputError(f"name at least one claim: {SPELLINGS}")
     return tuple(named.values())

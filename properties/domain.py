@@ -11,6 +11,7 @@ from choreproof.core.numbers import INF, Matrix
 from choreproof.core.results import Counterexample, Result, Scope, Verdict
 from choreproof.core.scheduler.sweep import Size
 from choreproof.core.user_code import Predicate
+from choreproof.core.weights import Weights, first_weights
 from choreproof.properties.classes import CostClass
 
 _MAX_COST = 10**18
@@ -29,6 +30,8 @@ class Domain:
     assume: Predicate | None = None  # it has no symmetry, and runs only in workers
     goods: bool = False
     max_cost: int | None = None  # only whole costs up to this
+    weights: Weights | None = None
+    partial: bool = False  # items may stay unallocated
 
     def __post_init__(self) -> None:
         for name, value, floor, start in (("min_n", self.min_n, 1, self.n), ("min_m", self.min_m, 0, self.m)):
@@ -40,6 +43,7 @@ class Domain:
             if type(value) is not int or value < least:
                 hint = " (the edge sizes add one agent and no items)" if value == least - 1 and not self.edge else ""
                 raise InputError(f"{name} must be a whole number, at least {least}, not {value!r}{hint}")
+        first_weights(self.weights, self.n)  # there must be enough
         least_cost = int(self.costs.no_zeros)
         if self.max_cost is not None and (
             type(self.max_cost) is not int or not least_cost <= self.max_cost <= _MAX_COST
@@ -105,4 +109,4 @@ class Domain:
     def _scope(self, n: int, m: int, **details: Any) -> Scope:
         assume = self.assume.name if self.assume else None
         details |= {"positive": self.costs.no_zeros, "assume": assume, "goods": self.goods, "max_cost": self.max_cost}
-        return Scope(self.costs.name, n, m, **details)
+        return Scope(self.costs.name, n, m, weights=first_weights(self.weights, n), partial=self.partial, **details)

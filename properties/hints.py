@@ -1,10 +1,11 @@
 """Telling the user which option would leave out an instance that her algorithm may never have been meant for."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 
+from choreproof.core.allocations import LEFT_OUT
 from choreproof.core.errors import InputError, Undecided
 from choreproof.core.numbers import INF, Matrix, in_whole_numbers
 from choreproof.core.results import Counterexample, Result, joined
@@ -28,6 +29,17 @@ def with_hints(
         with suppress(InputError, Undecided):  # the verdicts stand without them
             hints = run_alone(partial(_all_hints, target, refuted, domain), run)
     return [replace(r, warning=joined(r.warning, *hints.get(claim, ()))) for claim, r in zip(claims, results)]
+
+
+def with_partial_hint(results: Iterable[Result]) -> tuple[Result, ...]:
+    """Name the option wherever an unallocated item is all that is wrong."""
+    hint = "if items may stay unallocated, say so with --partial"
+    return tuple(
+        replace(result, warning=joined(hint, result.warning))
+        if result.counterexample and result.counterexample.witness.template == LEFT_OUT
+        else result
+        for result in results
+    )
 
 
 def _is_special(example: Counterexample, domain: Domain) -> bool:

@@ -120,9 +120,46 @@ def holds(claim, costs, x, goods=False):
     raise AssertionError(claim)
 
 
-def best_factor(kind, costs, x, goods=False):
+def holds_by_weight(claim, costs, x, weights, goods=False):
+    kind, _, text = claim.partition(":")
+    if kind in ("po", "cost", "gap"):
+        return holds(claim, costs, x, goods)
+    alpha, n, w = Fraction(text or 1), len(costs), [Fraction(weight) for weight in weights[: len(costs)]]
+
+    def forgiving(items, row, test):
+        if kind in ("ef", "prop"):
+            return test(0)
+        if kind in ("ef1", "prop1"):
+            return not items or any(test(row[e]) for e in items)
+        return all(test(row[e]) for e in items if row[e] or kind != "efx-nonzero")
+
+    def is_content(i, j):
+        row = costs[i]
+        own, other, due = cost(row, x[i]), cost(row, x[j]), w[i] / sum(w) * sum(row)
+        if kind.startswith("prop") and goods:
+            return forgiving([g for g in range(len(row)) if g not in x[i]], row, lambda g: own + g >= due)
+        if kind.startswith("prop"):
+            return forgiving(x[i], row, lambda e: own - e <= due)
+        if goods:
+            return i == j or forgiving(x[j], row, lambda g: own / w[i] >= alpha * (other - g) / w[j])
+        return i == j or other == inf or forgiving(x[i], row, lambda e: (own - e) / w[i] <= alpha * other / w[j])
+
+    return all(is_content(i, j) for i in range(n) for j in range(n))
+
+
+def partial_allocations(costs):
+    n, m = len(costs), len(costs[0])
+    return [x[:n] for x in partitions(n + 1, m) if inf not in map(cost, costs, x)]
+
+
+def matrices(n, m, values):
+    return (list(rows) for rows in product(product(values, repeat=m), repeat=n))
+
+
+def best_factor(kind, costs, x, goods=False, weights=None):
     """The least α with which the claim holds or, for goods, the greatest."""
     n, own = len(costs), list(map(cost, costs, x))
+    w = [Fraction(weight) for weight in weights or [1] * n]
     pairs = [(i, j) for i in range(n) for j in range(n) if i != j]
     # Each pair (a, b) asks for a ≤ α b or, of goods, a ≥ α b.
     if kind == "cost":
@@ -133,7 +170,7 @@ def best_factor(kind, costs, x, goods=False):
         sides = [(own[i], share([costs[i][e] for e in (*x[i], *x[j])], 2, goods)) for i, j in pairs]
     else:
         removals = [(i, j, costs[i][e]) for i, j in pairs for e in x[j if goods else i] if costs[i][e] or kind == "efx"]
-        sides = [(own[i] - c * (not goods), cost(costs[i], x[j]) - c * goods) for i, j, c in removals]
+        sides = [((own[i] - c * (not goods)) / w[i], (cost(costs[i], x[j]) - c * goods) / w[j]) for i, j, c in removals]
     if goods:
         return min((Fraction(a) / b for a, b in sides if b), default=inf)
     return max((Fraction(a) / b if b else inf for a, b in sides if a and b != inf), default=0)

@@ -15,6 +15,7 @@ from choreproof.core.results import Counterexample, Verdict, Witness
 from choreproof.core.scheduler.cases import run_alone
 from choreproof.core.scheduler.run import Run
 from choreproof.core.targets import Allocator, Target
+from choreproof.core.weights import WeightsSource, parse_weights
 from choreproof.default_limits import INSTANCE_TIMEOUT
 from choreproof.files.allocations.bundles import AllocationSource, load_allocation
 from choreproof.files.bids.costs import Free
@@ -25,6 +26,7 @@ from choreproof.files.table_options import TableOptions
 from choreproof.options import claims_for, make_target, need_extra, start_run
 from choreproof.properties.claims import Claim, Claims, parse_claims
 from choreproof.properties.concrete.replay import attempt, scripted
+from choreproof.properties.hints import with_partial_hint
 from choreproof.reference.bundles import Costs
 from choreproof.reports.contents.allocation import Step
 from choreproof.reports.report import AllocationReport
@@ -44,6 +46,7 @@ def allocate(
     timeout: float | None = None,
     balance: bool = False,
     goods: bool = False,
+    weights: WeightsSource | None = None,
     header: bool | None = None,
     row_names: bool | None = None,
     agents: str | None = None,
@@ -67,6 +70,8 @@ def allocate(
         balance: Afterwards, make the largest number of items that one agent holds as small as can be found, keeping
             the claims and adding no conflict of interest. The verdicts are then about the balanced allocation.
         goods: The numbers are values, and more is better. This needs an algorithm of your own.
+        weights: The agents' positive weights, such as `[2, 1]`. A size with n agents uses the first n. A target with a
+            parameter `weights` is given them.
         header: Whether the first row of a table holds names, and not costs. By default it is guessed.
         row_names: Whether the first column holds names, and not costs. By default it is guessed.
         agents: `"rows"` or `"columns"`: the side of a matrix that the agents are on. By default it is guessed.
@@ -85,13 +90,13 @@ def allocate(
         >>> print(report.verdict, report.allocation, report.social_cost)
         proved ((1, 2), (0,)) 6
     """
-    run, target = start_run(INSTANCE_TIMEOUT, timeout=timeout), make_target(algorithm, epsilon)
+    run, target = start_run(INSTANCE_TIMEOUT, timeout=timeout), make_target(algorithm, epsilon, weights)
     if balance:
         need_extra("ortools", "balance", "balancing")
     asked, notes = claims_for(target, claims, goods), list[str]()
     table = TableOptions(header, row_names, agents, columns)
     reading = read_input(instance, table=table, free=free, item_costs=item_costs, notes=notes, goods=goods)
-    judge = Judge(reading.instance, run, bool(goods))
+    judge = Judge(reading.instance, run, bool(goods), target.weights)
     outcome: _Outcome
     steps: Sequence[Step] = ()
     try:
@@ -122,6 +127,8 @@ def check(
     item_costs: ItemCosts | None = None,
     timeout: float | None = None,
     goods: bool = False,
+    weights: WeightsSource | None = None,
+    partial: bool = False,
     header: bool | None = None,
     row_names: bool | None = None,
     agents: str | None = None,
@@ -139,6 +146,8 @@ def check(
         item_costs: What each paper costs without a bid, as in `allocate`.
         timeout: Seconds for the whole call, 30 by default. A claim that is still open then is `unknown`.
         goods: The numbers are values, and more is better.
+        weights: The agents' positive weights, such as `[2, 1]`. A size with n agents uses the first n.
+        partial: Items may stay unallocated. Shares, totals and `po` still range over all items.
         header: Whether the first row of a table holds names, and not costs. By default it is guessed.
         row_names: Whether the first column holds names, and not costs. By default it is guessed.
         agents: `"rows"` or `"columns"`: the side of a matrix that the agents are on. By default it is guessed.
@@ -146,8 +155,8 @@ def check(
             such as `"who,task,hours"`, or the numbers of those columns from 1.
 
     Returns:
-        An `AllocationReport` with the verdict on each claim. An allocation that leaves an item out, or gives one out
-        twice, refutes them all.
+        An `AllocationReport` with the verdict on each claim. An allocation that gives an item out twice refutes them
+        all, as does one that leaves an item out, unless `partial` allows that.
 
     Raises:
         InputError: If an input cannot be read, or the allocation names an agent or item that the instance lacks.
@@ -161,14 +170,17 @@ def check(
         >>> report.counterexample.sentence
         "Bo values her bundle at 2, but Ann's at 7."
     """
-    run, asked = start_run(INSTANCE_TIMEOUT, timeout=timeout), parse_claims(claims, goods)
+    entitled = parse_weights(weights)
+    run, asked = start_run(INSTANCE_TIMEOUT, timeout=timeout), parse_claims(claims, goods, entitled)
     if sum(isinstance(source, str) and source == "-" for source in (instance, allocation, item_costs)) > 1:
         raise InputError("standard input can stand for one file only")
     notes: list[str] = []
     table = TableOptions(header, row_names, agents, columns)
     reading = read_input(instance, table=table, free=free, item_costs=item_costs, notes=notes, goods=goods)
-    outcome = _complete(load_allocation(allocation, reading, notes, goods), reading.instance)
-    return _report(Judge(reading.instance, run, bool(goods)), asked, outcome, reading, notes)
+    judge = Judge(reading.instance, run, bool(goods), entitled, bool(partial))
+    outcome = _validated(load_allocation(allocation, reading, notes, goods), reading.instance, bool(partial))
+    report = _report(judge, asked, outcome, reading, notes)
+    return replace(report, results=with_partial_hint(report.results))
 
 
 def _run_built_in(target: Target, judge: Judge, run: Run, notes: Sequence[str]) -> tuple[_Outcome, Sequence[Step]]:
@@ -185,7 +197,7 @@ def _run_built_in(target: Target, judge: Judge, run: Run, notes: Sequence[str]) 
     # The approximation scheme has nothing to show until it ends, so it is stopped on time.
     limits = run if target.built_in == "ef1-ptas" else judge.with_grace()
     bundles, steps = run_alone(lambda: run_built_in(target, costs, instance.conflicts, deadline), limits)
-    return _complete(bundles, instance), steps
+    return _validated(bundles, instance), steps
 
 
 def _unrestricted_item(instance: Instance) -> str:
@@ -202,8 +214,8 @@ def _run_own(target: Target, claim: Claim, instance: Instance) -> Allocation | C
     return replace(cast(Counterexample, done.counterexample(claim, instance.costs)), instance=instance)
 
 
-def _complete(bundles: list[list[int]], instance: Instance) -> Allocation | Counterexample:
-    found = as_allocation(bundles, instance.costs)
+def _validated(bundles: list[list[int]], instance: Instance, partial: bool = False) -> Allocation | Counterexample:
+    found = as_allocation(bundles, instance.costs, partial)
     return Counterexample(instance, None, found) if isinstance(found, Witness) else found
 
 

@@ -14,6 +14,7 @@ from choreproof.core.numbers import Allocation, Matrix, Number, simplest
 from choreproof.core.results import Counterexample, Result, Scope, Verdict, Witness
 from choreproof.core.scheduler.cases import run_cases
 from choreproof.core.scheduler.run import Run
+from choreproof.core.weights import Weights, first_weights
 from choreproof.properties import checkers
 from choreproof.properties.claims import Claim
 from choreproof.properties.classes import narrowest_class
@@ -27,10 +28,13 @@ _GRACE_CELLS_PER_SECOND = 250_000
 class Judge:
     """An instance, scaled to whole numbers since fractions are slow. No built-in claim depends on the unit."""
 
-    def __init__(self, instance: Instance, run: Run, goods: bool = False) -> None:
+    def __init__(
+        self, instance: Instance, run: Run, goods: bool = False, weights: Weights | None = None, partial: bool = False
+    ) -> None:
         self.instance, self._run, self.goods = instance, run, goods
         self.whole_costs, self._scale = _in_whole_numbers(instance.costs)
         self.scope = Scope(narrowest_class(self.whole_costs), instance.n, instance.m, one_instance=True, goods=goods)
+        self.scope = replace(self.scope, weights=first_weights(weights, instance.n), partial=partial)
 
     @property
     def optimal_cost(self) -> Number:
@@ -51,7 +55,7 @@ class Judge:
 
     def violation(self, claim: Claim, allocation: Allocation, deadline: float | None) -> Witness | None:
         """In the instance's own units. It may run the user's code, so it is for workers only."""
-        if not claim.is_symmetric:
+        if claim.predicate or not claim.definition.scales:
             return claim.violation(self.instance.costs, allocation, deadline)
         witness = claim.violation(self.whole_costs, allocation, deadline)
         return witness and self._real(witness)

@@ -67,6 +67,8 @@ def header(statement: Statement) -> Iterator[str]:
 
 def _stated(claims: Sequence[Claim]) -> list[checker.Claim]:
     for claim in claims:
+        if claim.weights:
+            raise InputError(f"a certificate cannot state the claim {claim} with unequal weights")
         if claim.kind not in checker.CLAIMS:
             raise InputError(f"a certificate cannot state the claim {claim}: it knows {', '.join(checker.CLAIMS)}")
     if len(claims) > checker.MOST_CLAIMS:

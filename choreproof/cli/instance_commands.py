@@ -6,7 +6,16 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from choreproof.cli.options import claim_option, epsilon_option, goods_option, options, reporting, timeout_option
+from choreproof.cli.options import (
+    claim_option,
+    epsilon_option,
+    goods_option,
+    options,
+    partial_option,
+    reporting,
+    timeout_option,
+    weights_option,
+)
 from choreproof.core.errors import InputError
 from choreproof.core.targets import BUILT_INS
 from choreproof.default_limits import INSTANCE_TIMEOUT
@@ -54,7 +63,7 @@ file_options = options(
     metavar="TARGET",
     help=f"One of {', '.join(BUILT_INS)}, path/file.py:name or package.module:name.",
 )
-@options(claim_option, goods_option, epsilon_option, file_options)
+@options(claim_option, goods_option, weights_option, epsilon_option, file_options)
 @click.option("--balance", is_flag=True, help="Even out the number of items each agent holds, keeping the claims.")
 @click.option("--trace", is_flag=True, help="Show each phase's steps.")
 @click.option("--output", metavar="FILE", help="Also write the allocation to a .json or .csv file.")
@@ -95,7 +104,7 @@ def allocate(
 @click.command(epilog=FILE_HELP)
 @click.argument("instance", metavar="FILE")
 @click.argument("allocation")
-@options(claim_option, goods_option, file_options, timeout_option(INSTANCE_TIMEOUT))
+@options(claim_option, goods_option, weights_option, partial_option, file_options, timeout_option(INSTANCE_TIMEOUT))
 @reporting
 def check(**arguments: Any) -> "AllocationReport":
     """Check claims on an allocation made elsewhere.

@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING, Any, TextIO
 import click
 
 from choreproof.core.errors import InputError
-from choreproof.properties.claims import MEANINGS
+from choreproof.properties.claims import MEANINGS, TAKE_WEIGHTS
 
 if TYPE_CHECKING:
     from choreproof.reports.report import Report
@@ -34,6 +34,13 @@ claim_option = click.option(
     help=f"What must hold; repeatable.\n\n\b\n{_CLAIMS}\n{'FILE.py:NAME':16}your own NAME(costs, allocation)",
 )
 goods_option = click.option("--goods", is_flag=True, help="The numbers are values of goods, and more is better.")
+weights_option = click.option(
+    "--weights",
+    metavar="W1,W2,…",
+    help=f"The agents' positive weights, for {', '.join(TAKE_WEIGHTS)}. n agents use the first n. "
+    "A target with a parameter named weights is given them.",
+)
+partial_option = click.option("--partial", is_flag=True, help="Items may stay unallocated.")
 epsilon_option = click.option("--epsilon", metavar="ε", help="The accuracy of ef1-ptas.  [default: 1/10]")
 
 

@@ -4,7 +4,7 @@ from typing import Any
 
 import click
 
-from choreproof.cli.options import goods_option, options, timeout_option
+from choreproof.cli.options import goods_option, options, timeout_option, weights_option
 from choreproof.default_limits import SEARCH_TIMEOUT
 from choreproof.properties.classes import CLASSES
 
@@ -14,7 +14,7 @@ _CLASSES = "\n".join(f"{name:12}{costs.meaning}" for name, costs in CLASSES.item
 def size_options(n: int, m: int) -> Any:
     return options(
         click.option("--costs", metavar="CLASS", help=f"The class of costs.  [default: restricted]\n\n\b\n{_CLASSES}"),
-        click.option("-n", type=int, metavar="N", help=f"Up to this many agents.  [default: {n}]"),
+        click.option("-n", type=int, metavar="N", help=f"Up to this many agents.  [default: {n}, or one per weight]"),
         click.option("-m", type=int, metavar="M", help=f"Up to this many items.  [default: {m}]"),
         click.option("--edge-sizes", is_flag=True, help="Also cover one agent, and no items."),
         click.option("--min-n", type=int, metavar="N", help="From this many agents.  [default: 2]"),
@@ -22,6 +22,7 @@ def size_options(n: int, m: int) -> Any:
         click.option("--positive", is_flag=True, help="Only instances in which no cost is 0."),
         click.option("--assume", metavar="FILE.py:NAME", help="Only instances on which NAME(costs) is true."),
         goods_option,
+        weights_option,
     )
 
 

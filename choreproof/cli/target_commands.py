@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from choreproof.cli.options import claim_option, epsilon_option, options, reporting
+from choreproof.cli.options import claim_option, epsilon_option, options, partial_option, reporting
 from choreproof.cli.search_options import given, long_run_options, run_options, size_options, solver_options
 from choreproof.core.targets import BUILT_INS
 from choreproof.default_limits import FUZZ_EXAMPLES, FUZZ_SIZE, PROOF_SIZE
@@ -34,7 +34,7 @@ _symmetry_option = click.option(
 
 @click.command(epilog=_TARGETS)
 @click.argument("target")
-@options(claim_option, size_options(*PROOF_SIZE), _max_cost_option)
+@options(claim_option, size_options(*PROOF_SIZE), partial_option, _max_cost_option)
 @click.option(
     "--engine",
     type=click.Choice(["code", "model"]),
@@ -51,7 +51,7 @@ def prove(**arguments: Any) -> "Report":
 
 @click.command(epilog=_TARGETS)
 @click.argument("target")
-@options(claim_option, size_options(*FUZZ_SIZE), _max_cost_option)
+@options(claim_option, size_options(*FUZZ_SIZE), partial_option, _max_cost_option)
 @click.option("--examples", type=int, metavar="K", help=f"Instances to try.  [default: {FUZZ_EXAMPLES}]")
 @click.option("--seed", type=int, metavar="S", help="The same seed repeats the run.  [default: 0]")
 @click.option("--numbers", type=click.Choice(["exact", "float"]), help="What the target is given.  [default: exact]")
@@ -72,7 +72,7 @@ def fuzz(**arguments: Any) -> "Report":
     required=True,
     help="The claim whose best factor is sought.",
 )
-@options(size_options(*PROOF_SIZE), _max_cost_option)
+@options(size_options(*PROOF_SIZE), partial_option, _max_cost_option)
 @options(_symmetry_option, epsilon_option, run_options, long_run_options, solver_options)
 @reporting
 def ratio(**arguments: Any) -> "Report":

@@ -26,6 +26,8 @@ def how_to_reproduce(target: Target, claim: str | Function, example: Counterexam
     arguments += [f"choices={example.choices}"] if example.choices else []
     arguments += [f"epsilon='{target.epsilon}'"] if target.epsilon else []
     arguments += ["goods=True"] if example.goods else []
+    arguments += [f"weights='{','.join(map(str, target.weights))}'"] if target.weights else []
+    arguments += ["partial=True"] if target.partial else []
     arguments += ["numbers='float'"] if example.floats else []
     line = "; ".join(["import choreproof", *script.statements, f"choreproof.replay({', '.join(arguments)}).require()"])
     where = f", where {' and '.join(script.assumed)} {'is' if len(script.assumed) == 1 else 'are'} defined"

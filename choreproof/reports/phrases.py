@@ -13,6 +13,7 @@ _NUMBERS = {
     "integer": "ints only; Fractions and floats are not covered",
     "float": "floats",
 }
+_MOST_WEIGHTS = 12
 _CHALLENGES = {"small": "small matrices", "borders": "ties", "samples": "samples", "decimals": "decimal samples"}
 
 
@@ -45,6 +46,11 @@ def _instances(scope: Scope) -> Iterator[str]:
         yield f"whole and at most {scope.max_cost}"
     if scope.assume:
         yield f"where {scope.assume} is true"
+    if weights := scope.weights:
+        more = f", … ({len(weights)} in all)" * (len(weights) > _MOST_WEIGHTS)
+        yield f"weights [{', '.join(map(number, weights[:_MOST_WEIGHTS]))}{more}]"
+    if scope.partial:
+        yield "items may stay unallocated"
 
 
 def result_scope(result: Result) -> str:

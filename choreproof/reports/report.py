@@ -103,7 +103,8 @@ class AllocationReport(AllocationContents, InstanceReport):
 
     Attributes:
         agent_costs: What each agent's bundle costs her.
-        social_cost: Their sum, or None if there is no complete allocation.
+        social_cost: Their sum, or None if there is no valid allocation.
+        unallocated: The items that a partial allocation leaves out.
         optimal_cost: The least social cost of any allocation; for goods, the greatest total value.
         goods: Whether these amounts are values, of which more is better.
         largest_load: The most items that one agent holds.

@@ -10,6 +10,7 @@ from choreproof.core.instance import Instance
 from choreproof.core.numbers import Matrix
 from choreproof.core.results import Result, Verdict
 from choreproof.core.user_code import Function
+from choreproof.core.weights import Weights, WeightsSource, first_weights, parse_weights
 from choreproof.default_limits import PROOF_SIZE
 from choreproof.options import SearchOptions, make_domain, start_run
 from choreproof.properties.claims import RATIOS, Claim, Claims, parse_claim, parse_claims
@@ -35,6 +36,7 @@ def exists(
     positive: bool = False,
     assume: str | Function | None = None,
     goods: bool = False,
+    weights: WeightsSource | None = None,
     agent_types: int | None = None,
     item_types: int | None = None,
     reductions: bool = True,
@@ -58,7 +60,7 @@ def exists(
         instance: A matrix `costs[agent][item]`, an `Instance`, or the path of a file. Without it, a class is searched.
         best: `"efx"`, `"efx-nonzero"`, `"mms"`, `"pmms"` or `"cost"`: find its best factor among the allocations that
             meet the claims, if there are any. For a class, it is that of the worst instance.
-        n: The most agents.
+        n: The most agents. By default 3, or as many as there are weights.
         m: The most items.
         costs: The class of costs, such as `"additive"` or `"bivalued"`. The default is `"restricted"`.
         edge_sizes: Also cover one agent, and no items.
@@ -67,6 +69,7 @@ def exists(
         positive: Leave out instances in which some cost is 0.
         assume: A function of the costs, or its `file.py:name`. Only instances on which it is true are covered.
         goods: The numbers are values, and more is better.
+        weights: The agents' positive weights, such as `[2, 1]`. A size with n agents uses the first n.
         agent_types: Only instances with at most this many different rows.
         item_types: Only instances with at most this many different columns.
         reductions: Use the lemmas that shorten the search, which `scope.reductions` lists. `False` is slower,
@@ -112,8 +115,9 @@ def exists(
         instance = given.pop()
     if given:
         raise TypeError("exists takes claims, or an instance and claims")
-    asked = parse_claims(claims or (), goods) if claims or best is None else ()
-    objective = None if best is None else _objective(best, asked, goods, certificate)
+    entitled = parse_weights(weights)
+    asked = parse_claims(claims or (), goods, entitled) if claims or best is None else ()
+    objective = None if best is None else _objective(best, asked, goods, entitled, certificate)
     if instance is None:
         from choreproof.smt.existence.agent_and_item_types import Types
         from choreproof.smt.existence.whole_class.best_factor import best_for_class
@@ -123,8 +127,11 @@ def exists(
             raise InputError("free bids and item costs apply to a file of bids, and none was given")
         if (header, row_names, agents, columns) != (None,) * 4:
             raise InputError("--header, --row-names, --agents and --columns apply to a file, and none was given")
-        bounds = (PROOF_SIZE[0] if n is None else n, PROOF_SIZE[1] if m is None else m)
-        domain = make_domain(costs or "restricted", *bounds, edge_sizes, min_n, min_m, positive, assume, goods)
+        default_n = len(entitled) if entitled else PROOF_SIZE[0]
+        bounds = (default_n if n is None else n, PROOF_SIZE[1] if m is None else m)
+        domain = make_domain(
+            costs or "restricted", *bounds, edge_sizes, min_n, min_m, positive, assume, goods, weights=entitled
+        )
         types, reductions = Types(agent_types, item_types), bool(reductions)
         if objective:
             return _ratio_report(*best_for_class(objective, domain, run, types, reductions))
@@ -156,12 +163,17 @@ def exists(
     notes: list[str] = []
     table = TableOptions(header, row_names, agents, columns)
     loaded, _, summary = read_input(instance, table=table, free=free, item_costs=item_costs, notes=notes, goods=goods)
+    used = first_weights(entitled, loaded.n)
+
+    def completed(result: Result) -> Result:
+        return replace(result, scope=replace(result.scope, weights=used), warning="; ".join(notes) or None)
+
     if objective:
         result, extreme = best_for_instance(objective, loaded, run)
-        return replace(_ratio_report(replace(result, warning="; ".join(notes) or None), extreme), read=summary)
+        return replace(_ratio_report(completed(result), extreme), read=summary)
     certifier = None if certificate is None else Certifier.for_instance(certificate, asked, loaded)
     result, allocation = exists_for_instance(asked, loaded, run)
-    result = replace(result, warning="; ".join(notes) or None)
+    result = completed(result)
     result = certifier.certified(result, run, allocation) if certifier else result
     return InstanceReport((result,), loaded, allocation, read=summary)
 
@@ -176,14 +188,16 @@ def _names_claims(argument: object) -> bool:
     return name.strip().lower() in DEFINITIONS or (bool(factor) and argument.rpartition(":")[2].isidentifier())
 
 
-def _objective(best: str, others: tuple[Claim, ...], goods: bool, certificate: PathLike | None) -> "Objective":
+def _objective(
+    best: str, others: tuple[Claim, ...], goods: bool, weights: Weights | None, certificate: PathLike | None
+) -> "Objective":
     from choreproof.smt.existence.ratio_bounds import Objective
 
     if not isinstance(best, str) or best not in DEFINITIONS or not DEFINITIONS[best].ratio:
         raise InputError(f"{best!r} has no best factor: choose from {', '.join(RATIOS)}")
     if certificate is not None:
         raise InputError(f"a certificate cannot state a best factor: find it first, then certify the claim {best}:α")
-    return Objective(replace(parse_claim(f"{best}:1", bool(goods)), written=""), others)
+    return Objective(replace(parse_claim(f"{best}:1", bool(goods)), written="").weighted(weights), others)
 
 
 def _ratio_report(result: Result, extreme: "Extreme | None") -> RatioReport:

@@ -4,12 +4,14 @@ from typing import Unpack
 
 from choreproof.core.errors import InputError
 from choreproof.core.user_code import Function
+from choreproof.core.weights import WeightsSource, parse_weights
 from choreproof.default_limits import PROOF_SIZE
-from choreproof.options import SearchOptions, make_domain, start_run
+from choreproof.options import SearchOptions, make_domain, n_from_weights, start_run
 from choreproof.properties.claims import Claims, parse_claims
 from choreproof.reports.report import Report
 
 
+@n_from_weights
 def implies(
     given: Claims,
     claims: Claims,
@@ -23,6 +25,7 @@ def implies(
     positive: bool = False,
     assume: str | Function | None = None,
     goods: bool = False,
+    weights: WeightsSource | None = None,
     agent_types: int | None = None,
     item_types: int | None = None,
     **options: Unpack[SearchOptions],
@@ -33,7 +36,7 @@ def implies(
         given: One claim or several, all of which the allocation meets. One of your own is a function of the costs and
             the allocation, or its `file.py:name`.
         claims: One claim or several, each of which should follow.
-        n: The most agents.
+        n: The most agents. By default 3, or as many as there are weights.
         m: The most items.
         costs: The class of costs, such as `"additive"`.
         edge_sizes: Also cover one agent, and no items.
@@ -42,6 +45,7 @@ def implies(
         positive: Leave out instances in which some cost is 0.
         assume: A function of the costs, or its `file.py:name`. Only instances on which it is true are covered.
         goods: The numbers are values, and more is better.
+        weights: The agents' positive weights, such as `[2, 1]`. A size with n agents uses the first n.
         agent_types: Only instances with at most this many different rows.
         item_types: Only instances with at most this many different columns.
         timeout, jobs, resume, scheduler, export, cross_check: As the command-line options of the same names.
@@ -64,6 +68,7 @@ def implies(
     run = start_run(**options)
     if not given:
         raise InputError("name at least one claim that is given, with --given")
-    premises, asked = parse_claims(given, goods), parse_claims(claims, goods)
-    domain = make_domain(costs, n, m, edge_sizes, min_n, min_m, positive, assume, goods)
+    entitled = parse_weights(weights)
+    premises, asked = parse_claims(given, goods, entitled), parse_claims(claims, goods, entitled)
+    domain = make_domain(costs, n, m, edge_sizes, min_n, min_m, positive, assume, goods, weights=entitled)
     return Report(tuple(implications(premises, asked, domain, run, Types(agent_types, item_types))))

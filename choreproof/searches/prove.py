@@ -9,14 +9,24 @@ from choreproof.core.results import Result, Verdict
 from choreproof.core.scheduler.preload import imported_once
 from choreproof.core.targets import Allocator
 from choreproof.core.user_code import Function
+from choreproof.core.weights import WeightsSource
 from choreproof.default_limits import PROOF_SIZE
-from choreproof.options import SearchOptions, claims_for, is_symmetric, make_domain, make_target, start_run
+from choreproof.options import (
+    SearchOptions,
+    claims_for,
+    is_symmetric,
+    make_domain,
+    make_target,
+    n_from_weights,
+    start_run,
+)
 from choreproof.properties.claims import Claim, Claims
 from choreproof.properties.concrete.trials import Trials
 from choreproof.pytest_plugin.guard import current_guard
 from choreproof.reports.report import Report
 
 
+@n_from_weights
 def prove(
     target: str | Allocator,
     claims: Claims | None = None,
@@ -31,6 +41,8 @@ def prove(
     positive: bool = False,
     assume: str | Function | None = None,
     goods: bool = False,
+    weights: WeightsSource | None = None,
+    partial: bool = False,
     max_cost: int | None = None,
     assume_symmetry: bool | None = None,
     epsilon: Exact | str | None = None,
@@ -43,7 +55,7 @@ def prove(
             a built-in algorithm.
         claims: One claim or several, such as `"ef1"`, `["efx", "mms:4/3"]`, or a function of the costs and the
             allocation. A built-in has claims of its own.
-        n: The most agents.
+        n: The most agents. By default 3, or as many as there are weights.
         m: The most items.
         costs: The class of costs, such as `"restricted"`, `"identical"`, `"additive"` or `"ordered"`.
         engine: `"code"` follows the Python itself. `"model"` uses a formula of a built-in, and reaches further.
@@ -53,6 +65,9 @@ def prove(
         positive: Leave out instances in which some cost is 0.
         assume: A function of the costs, or its `file.py:name`. Only instances on which it is true are covered.
         goods: The numbers are values, and more is better.
+        weights: The agents' positive weights, such as `[2, 1]`. A size with n agents uses the first n. A target with a
+            parameter `weights` is given them.
+        partial: Items may stay unallocated. Shares, totals and `po` still range over all items.
         max_cost: Only whole costs from 0 to this. The real code then runs on every instance, so any code will do.
         assume_symmetry: Search only one of the instances that differ by renaming agents or items. The assumption is
             tested, and dropped if it fails. It is on for the built-ins alone by default.
@@ -75,10 +90,26 @@ def prove(
         >>> [str(result.verdict) for result in prove(cheapest, ["po", "ef1"], n=2, m=3).results]
         ['proved', 'refuted']
     """
+    from choreproof.properties.hints import with_hints, with_partial_hint
+
     run, guard = start_run(**options), current_guard()
-    subject = make_target(target, epsilon)
+    subject = make_target(target, epsilon, weights, partial)
     asked = claims_for(subject, claims, goods)
-    domain = guard.deepened(make_domain(costs, n, m, edge_sizes, min_n, min_m, positive, assume, goods, max_cost))
+    domain = make_domain(
+        costs,
+        n,
+        m,
+        edge_sizes,
+        min_n,
+        min_m,
+        positive,
+        assume,
+        goods,
+        max_cost,
+        weights=subject.weights,
+        partial=subject.partial,
+    )
+    domain = guard.deepened(domain)
     if engine not in ("code", "model"):
         raise InputError(f"unknown engine {engine!r}: choose code or model")
     if engine == "model" and max_cost is not None:
@@ -87,7 +118,6 @@ def prove(
         raise InputError("the code engine has no queries to export or cross-check: use the model engine")
 
     def search(open_claims: Sequence[Claim]) -> list[Result]:
-        from choreproof.properties.hints import with_hints
         from choreproof.smt.code.lazy_diagnosis import LAZY_DIAGNOSIS
 
         trials = Trials(subject, domain, diagnosis=LAZY_DIAGNOSIS)
@@ -110,4 +140,6 @@ def prove(
         return with_hints(subject, open_claims, found, domain, run)
 
     with imported_once(domain.assume, *(claim.predicate for claim in asked), subject):
-        return Report(guard.results(subject, asked, domain, run, search), target=subject, claims=asked)
+        return Report(
+            with_partial_hint(guard.results(subject, asked, domain, run, search)), target=subject, claims=asked
+        )

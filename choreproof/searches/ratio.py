@@ -9,11 +9,21 @@ from choreproof.core.results import Verdict
 from choreproof.core.scheduler.preload import imported_once
 from choreproof.core.targets import Allocator
 from choreproof.core.user_code import Function
+from choreproof.core.weights import WeightsSource
 from choreproof.default_limits import PROOF_SIZE
-from choreproof.options import SearchOptions, claims_for, is_symmetric, make_domain, make_target, start_run
+from choreproof.options import (
+    SearchOptions,
+    claims_for,
+    is_symmetric,
+    make_domain,
+    make_target,
+    n_from_weights,
+    start_run,
+)
 from choreproof.reports.report import RatioReport
 
 
+@n_from_weights
 def ratio(
     target: str | Allocator,
     of: str,
@@ -27,6 +37,8 @@ def ratio(
     positive: bool = False,
     assume: str | Function | None = None,
     goods: bool = False,
+    weights: WeightsSource | None = None,
+    partial: bool = False,
     max_cost: int | None = None,
     assume_symmetry: bool | None = None,
     epsilon: Exact | str | None = None,
@@ -39,7 +51,7 @@ def ratio(
     Args:
         target: A function from costs to an allocation, `"file.py:name"`, or the name of a built-in.
         of: `"mms"`, `"efx"`, `"efx-nonzero"`, or for chores `"cost"`.
-        n: The most agents.
+        n: The most agents. By default 3, or as many as there are weights.
         m: The most items.
         costs: The class of costs, such as `"additive"`.
         edge_sizes: Include one agent and no items.
@@ -48,6 +60,9 @@ def ratio(
         positive: Only instances in which no cost is 0.
         assume: A function of the costs, or `"file.py:name"`. Only instances on which it is true count.
         goods: The numbers are values, and more is better.
+        weights: The agents' positive weights, such as `[2, 1]`. A size with n agents uses the first n. A target with a
+            parameter `weights` is given them.
+        partial: Items may stay unallocated. Shares, totals and `po` still range over all items.
         max_cost: Only whole costs from 0 to this. The real code then runs on every instance, so any code will do.
         assume_symmetry: Assume that renaming agents or items changes nothing, which is quicker. By default only a
             built-in is taken to be symmetric.
@@ -68,19 +83,34 @@ def ratio(
         >>> report.ratio, report.attained
         (2, True)
     """
+    from choreproof.properties.hints import with_partial_hint
     from choreproof.smt.code.measures import MEASURES, as_factor
     from choreproof.smt.code.ratio import worst_ratio
 
-    run, subject = start_run(**options), make_target(target, epsilon)
+    run, subject = start_run(**options), make_target(target, epsilon, weights, partial)
     if not isinstance(of, str) or of not in MEASURES:
         raise InputError(f"unknown ratio {of!r}: choose from {', '.join(MEASURES)}")
-    domain = make_domain(costs, n, m, edge_sizes, min_n, min_m, positive, assume, goods, max_cost)
-    claims_for(subject, f"{of}:1", domain.goods)  # refuses what is for chores only
+    domain = make_domain(
+        costs,
+        n,
+        m,
+        edge_sizes,
+        min_n,
+        min_m,
+        positive,
+        assume,
+        goods,
+        max_cost,
+        weights=subject.weights,
+        partial=subject.partial,
+    )
+    claims_for(subject, f"{of}:1", domain.goods)  # refuses what is for chores only, or takes no weights
     symmetric = is_symmetric(subject, assume_symmetry)
     with imported_once(domain.assume, subject):
         result, worst = worst_ratio(subject, of, domain, run, symmetric=symmetric)
+    results = with_partial_hint([result])
     if worst is None:
         factor = as_factor(0, domain.goods) if result.verdict == Verdict.PROVED else None
-        return RatioReport((result,), factor, False, None, None, target=subject)
+        return RatioReport(results, factor, False, None, None, target=subject)
     factor, instance = as_factor(worst.bar.ratio, domain.goods), Instance.of(worst.costs)
-    return RatioReport((result,), factor, worst.bar.attained, instance, worst.allocation, target=subject)
+    return RatioReport(results, factor, worst.bar.attained, instance, worst.allocation, target=subject)

@@ -8,6 +8,7 @@ from choreproof.core.errors import InputError
 from choreproof.core.numbers import Exact
 from choreproof.core.results import joined
 from choreproof.core.targets import Allocator
+from choreproof.core.weights import WeightsSource
 from choreproof.options import claims_for, make_target, start_run
 from choreproof.properties.claims import Claims
 from choreproof.reports.report import Report
@@ -23,6 +24,8 @@ def replay(
     *,
     choices: Sequence[int] = (),
     goods: bool = False,
+    weights: WeightsSource | None = None,
+    partial: bool = False,
     numbers: str = "exact",
     epsilon: Exact | str | None = None,
     timeout: float | None = None,
@@ -39,6 +42,9 @@ def replay(
         instance: A matrix with one row for each agent, an `Instance`, or the path of a file.
         choices: The answers of `choose` that a counterexample recorded. Further choices take the first option.
         goods: The numbers are values, and more is better.
+        weights: The agents' positive weights, such as `[2, 1]`. A size with n agents uses the first n. A target with a
+            parameter `weights` is given them.
+        partial: Items may stay unallocated. Shares, totals and `po` still range over all items.
         numbers: `"exact"` gives the target `int`s and `Fraction`s, and `"float"` gives it floats.
         epsilon: The accuracy of `ef1-ptas`.
         timeout: Seconds until the verdict is `unknown`; 600 by default.
@@ -57,9 +63,10 @@ def replay(
     """
     from choreproof.files import TableOptions, read_input
     from choreproof.properties.concrete.known_instances import rerun
+    from choreproof.properties.hints import with_partial_hint
     from choreproof.smt.code.diagnosis import DIAGNOSIS
 
-    run, subject = start_run(timeout=timeout), make_target(target, epsilon)
+    run, subject = start_run(timeout=timeout), make_target(target, epsilon, weights, partial)
     if numbers not in ("exact", "float"):
         raise InputError(f"unknown numbers {numbers!r}: choose exact or float")
     notes: list[str] = []
@@ -67,4 +74,4 @@ def replay(
     loaded, _, summary = read_input(instance, table=table, goods=goods, notes=notes)
     results = rerun(subject, asked, loaded, choices, run, floats=numbers == "float", diagnosis=DIAGNOSIS)
     warned = tuple(replace(result, warning=joined(*notes)) for result in results)
-    return Report(warned, target=subject, claims=asked, read=summary)
+    return Report(with_partial_hint(warned), target=subject, claims=asked, read=summary)

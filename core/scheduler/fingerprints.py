@@ -65,8 +65,8 @@ def fingerprint(code: Target | Predicate) -> str:
     imported = sorted(
         item for item in SourceWatch().new_digests().items() if not item[0].startswith(_OURS_OR_INSTALLED)
     )
-    epsilon = code.epsilon if isinstance(code, Target) else None
-    return digest(repr([code.name, epsilon, values, imported, sys.path]))
+    options = (code.epsilon, code.weights, code.partial) if isinstance(code, Target) else None
+    return digest(repr([code.name, options, values, imported, sys.path]))
 
 
 class SourceWatch:

@@ -1,7 +1,7 @@
 """The claims on plain numbers. A checker returns None when its claim holds, else a witness.
 
-They expect a complete allocation in which nobody holds an item that is infinite to her, and they raise `Undecided`
-when the deadline comes first. With `goods` the numbers are values, which are all finite.
+They expect an allocation, complete or partial, in which nobody holds an item that is infinite to her, and they raise
+`Undecided` when the deadline comes first. With `goods` the numbers are values, which are all finite.
 """
 
 from functools import partial

@@ -41,7 +41,9 @@ def check_gap(
 def check_po(
     costs: Matrix, allocation: Allocation, factor: Exact, deadline: float | None, goods: bool = False
 ) -> Witness | None:
-    if social_cost(costs, allocation) == optimal_cost(costs, goods):
+    """A better allocation gives out every item, even where this one is partial."""
+    reached, best = social_cost(costs, allocation), optimal_cost(costs, goods)
+    if reached >= best if goods else reached <= best:
         return None
     owners = _give_away_one_item(costs, allocation, goods)
     if owners is None and not (
@@ -85,11 +87,15 @@ def has_best_weighted_sum(costs: Matrix, allocation: Allocation, goods: bool) ->
 def _give_away_one_item(costs: Matrix, allocation: Allocation, goods: bool) -> list[int] | None:
     """Pass a chore to an agent who has it free, or a good from one who has no use for it.
 
-    On restricted costs this settles PO.
+    An unallocated good counts as held by such an agent. On restricted costs this settles PO of a complete allocation.
     """
-    owners = [i for _, i in sorted((e, i) for i, bundle in enumerate(allocation) for e in bundle)]
-    for e, column in enumerate(zip(*costs)):
-        held, best = column[owners[e]], max(column) if goods else min(column)
+    holders, columns = {e: i for i, bundle in enumerate(allocation) for e in bundle}, list(zip(*costs))
+    if not goods and any(min(column) for e, column in enumerate(columns) if e not in holders):
+        return None  # someone would have to pay for an unallocated chore
+    pick = max if goods else min
+    owners = [holders[e] if e in holders else column.index(pick(column)) for e, column in enumerate(columns)]
+    for e, column in enumerate(columns):
+        held, best = column[owners[e]] if e in holders else 0, pick(column)
         if held != best and 0 in (held, best):
             owners[e] = column.index(best)
             return owners

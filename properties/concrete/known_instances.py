@@ -9,6 +9,7 @@ from choreproof.core.results import Counterexample, Result, Scope, Verdict
 from choreproof.core.scheduler.cases import run_alone
 from choreproof.core.scheduler.run import Run
 from choreproof.core.targets import Target
+from choreproof.core.weights import first_weights
 from choreproof.properties.claims import Claim
 from choreproof.properties.classes import narrowest_class
 from choreproof.properties.concrete.replay import judge, run_as_shown
@@ -29,6 +30,7 @@ def rerun(
 ) -> list[Result]:
     numbers, goods = "float" if floats else None, claims[0].goods
     scope = Scope(narrowest_class(instance.costs), instance.n, instance.m, True, goods=goods, numbers=numbers)
+    scope = replace(scope, weights=first_weights(target.weights, instance.n), partial=target.partial)
 
     def look() -> list[Counterexample | None]:
         # One run serves every claim, since a second could find the target in another state.

@@ -44,7 +44,7 @@ def load_code(target: Target, claims: Sequence[Claim], domain: Domain, run: Run,
         return target.ties, target.warning, marks, parcels, [control(claim, domain) for claim in claims]
 
     ties, warning, marks, parcels, controls = run_alone(look, run)
-    sendable = Target(parcels[0], label=target.name) if parcels and not target.built_in else target
+    sendable = replace(target, source=parcels[0], label=target.name) if parcels and not target.built_in else target
     packed = {id(old): replace(old, packed=new) for old, new in zip(predicates, parcels[1:])}
     sent_domain = replace(domain, assume=packed.get(id(domain.assume), domain.assume))
     sent = [replace(claim, predicate=packed.get(id(claim.predicate), claim.predicate)) for claim in claims]

@@ -9,7 +9,7 @@ from fractions import Fraction
 from typing import Any, NamedTuple
 
 from choreproof.core.allocations import as_allocation
-from choreproof.core.answers import BUNDLES, TABLE, BadAnswer, read_answer
+from choreproof.core.answers import BUNDLES, OWNERS, TABLE, BadAnswer, read_answer
 from choreproof.core.errors import InputError, Undecided
 from choreproof.core.instance import Instance
 from choreproof.core.numbers import INF, Allocation, Matrix, in_whole_numbers, is_whole, simplest
@@ -59,8 +59,9 @@ def attempt(target: Target, costs: Matrix, pick: Pick, in_order: Container[type]
         return offered[choices[-1]]
 
     function, takes_choose, copy = target.function, target.takes_choose, [list(row) for row in costs]
+    weights = target.weight_keywords(len(costs))
     try:
-        returned = function(copy, choose=choose) if takes_choose else function(copy)
+        returned = function(copy, choose=choose, **weights) if takes_choose else function(copy, **weights)
         done = Attempt(_read(target, returned, costs), tuple(choices), tuple(counts))
     except BadAnswer as error:
         raise InputError(f"{target.name} {error}") from None
@@ -68,7 +69,8 @@ def attempt(target: Target, costs: Matrix, pick: Pick, in_order: Container[type]
         raise Undecided("the target ran out of memory") from None
     except BaseException as error:  # workers ignore Ctrl-C, so even KeyboardInterrupt is the target's own
         if not clashed and (wrong := mistake(function, copy, error)):
-            raise InputError(f"{target.name} {wrong}") from None
+            advice = "; give its weights with --weights" * (not weights and "'weights'" in wrong)
+            raise InputError(f"{target.name} {wrong}{advice}") from None
         message = " ".join(traceback.format_exception_only(error)[-1].split())[:300]
         witness = Witness("raised", "The target raised {detail}.", detail=message.rstrip("."))
         done = Attempt(witness, tuple(choices), tuple(counts), error)
@@ -78,17 +80,24 @@ def attempt(target: Target, costs: Matrix, pick: Pick, in_order: Container[type]
 
 
 def _read(target: Target, returned: Any, costs: Matrix) -> Allocation | Witness:
+    if len(costs) == 1 and target.partial and target.form == TABLE:  # its one row could pass for a bundle
+        return as_allocation(read_answer(returned, costs, tables=True).bundles, costs, partial=True)
     is_plain = type(returned) is list and _LISTS.issuperset(map(type, returned))
-    if is_plain and not isinstance(plain := as_allocation(returned, costs), Witness):
+    if is_plain and not isinstance(plain := as_allocation(returned, costs, target.partial), Witness):
         return plain
     if inspect.iscoroutine(returned):
         returned.close()
         raise BadAnswer("is async: wrap it in a function that calls asyncio.run")
     answer = read_answer(returned, costs)
-    if answer.form == TABLE and target.form not in (TABLE, None):
+    is_meant = answer.form == BUNDLES or answer.form == target.form or not (target.form or answer.is_ambiguous)
+    if not is_meant and answer.is_ambiguous and target.partial and (answer.form == OWNERS or not target.form):
+        raise BadAnswer("returns an answer that can be read in two ways: return one bundle of items for each agent")
+    if not is_meant and answer.form == TABLE:
         answer = read_answer(answer.written, costs, tables=False)
-    is_meant = answer.form == BUNDLES or target.form in (answer.form, None)
-    return as_allocation(answer.bundles if is_meant else answer.written, costs)
+        is_meant = answer.form == BUNDLES
+    if len(costs) == 1 and isinstance(as_allocation(answer.bundles, costs, True), Witness) and target.form == TABLE:
+        answer = read_answer(answer.written, costs, tables=True)
+    return as_allocation(answer.bundles if is_meant else answer.written, costs, target.partial)
 
 
 def scripted(choices: Sequence[int]) -> Pick:

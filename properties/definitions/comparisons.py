@@ -6,7 +6,9 @@ from functools import partial
 from itertools import permutations
 from typing import NamedTuple
 
-from choreproof.core.numbers import Allocation, Matrix, Number
+from choreproof.core.numbers import Allocation, Matrix, Number, times
+from choreproof.core.results import Witness
+from choreproof.core.weights import inverse_weights, whole_weights
 from choreproof.properties.checkers import Spares, bundle_cost
 from choreproof.properties.checkers.comparisons import check_envy, check_equity, check_proportion
 from choreproof.properties.definitions.definition import (
@@ -34,21 +36,34 @@ def _comparisons(family: Family, claim: Parameters, table: Table) -> Iterator[_C
     """Before the claim's factor."""
     held = table.every_item if family.spares == "some" else table.some_item if family.spares else lambda i: ()
     n, space = len(table.costs), table.space
+    weights, inverse = whole_weights(claim.weights, n), inverse_weights(claim.weights, n)
+    whole = sum(weights)
+
+    def per_weight(larger: Linear, items: Sequence[Linear], holder: int, smaller: Linear, other: int) -> _Comparison:
+        scale = inverse[holder]
+        return _Comparison(scale * larger, [scale * item for item in items], inverse[other] * smaller)
+
     for i, own in table.claimants(claim.goods):
         if family.compares == "proportion":
             if (total := table.total(i)) is None:
                 continue
+            due = weights[i] * total if claim.weights else total
             if claim.goods:
                 outside = finite(cost for e, cost in enumerate(table.costs[i]) if e not in table.allocation[i])
-                yield _Comparison(total, [n * item for item in outside], n * own)
+                yield _Comparison(due, [whole * item for item in outside], whole * own)
             else:
-                yield _Comparison(n * own, [n * item for item in held(i)], total)
+                yield _Comparison(whole * own, [whole * item for item in held(i)], due)
         elif claim.goods:
             for j, bundle in enumerate(table.allocation):
                 if j != i:
                     row = table.costs[j if family.compares == "equity" else i]
                     items = finite([row[e] for e in bundle])
-                    yield _Comparison(space.sum(items), items, own)
+                    theirs = space.sum(items)
+                    yield per_weight(theirs, items, j, own, i) if claim.weights else _Comparison(theirs, items, own)
+        elif claim.weights:
+            for j in range(n):
+                if j != i and (other := table.cost(i, j)) is not None:
+                    yield per_weight(own, held(i), i, other, j)
         else:
             others = [*table.own[:i], *table.own[i + 1 :]] if family.compares == "equity" else table.others(i)
             for other in others:
@@ -84,23 +99,32 @@ def _efx_quotients(family: Family, claim: Parameters, table: Table) -> Iterator[
 
 def _efx_ratio(family: Family, claim: Parameters, costs: Matrix, allocation: Allocation) -> Number:
     worst: Number = 0
+    inverse = inverse_weights(claim.weights, len(costs))
     for i, j in permutations(range(len(costs)), 2):
-        row, (larger, smaller) = costs[i], (allocation[i], allocation[j])[:: -1 if claim.goods else 1]
-        for e in larger:
+        row, (holder, other) = costs[i], (j, i) if claim.goods else (i, j)
+        larger, smaller = (
+            bundle_cost(row, allocation[holder]),
+            times(inverse[other], bundle_cost(row, allocation[other])),
+        )
+        for e in allocation[holder]:
             if row[e] or family.spares != "nonzero":
-                worst = max(worst, quotient(bundle_cost(row, larger) - row[e], bundle_cost(row, smaller)))
+                worst = max(worst, quotient(times(inverse[holder], larger - row[e]), smaller))
     return worst
 
 
 def _comparison(name: str, meaning: str, compares: Compares, spares: Spares = None) -> Definition:
-    check = {"envy": check_envy, "equity": check_equity, "proportion": check_proportion}[compares]
-    family = Family(compares, spares)
+    family, check = Family(compares, spares), check_envy if compares == "envy" else check_proportion
+
+    def weighted(claim: Parameters, costs: Matrix, allocation: Allocation, deadline: float | None) -> Witness | None:
+        return check(name, spares, costs, allocation, claim.factor, deadline, claim.goods, claim.weights)
+
     return Definition(
         name,
         meaning,
-        with_parameters(partial(check, name, spares)),
+        with_parameters(partial(check_equity, name, spares)) if compares == "equity" else weighted,
         partial(_violations, family),
         for_goods=True,
+        weights="refused" if compares == "equity" else "used",
         symmetric=True,
         scales="matrix" if compares == "equity" else "rows",
         fails_strictly=True,

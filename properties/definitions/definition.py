@@ -6,6 +6,7 @@ from typing import Literal, NamedTuple, Protocol
 
 from choreproof.core.numbers import Allocation, Exact, Matrix, Number, times, total
 from choreproof.core.results import Witness
+from choreproof.core.weights import Weights
 from choreproof.properties.checkers import Spares, optimal_cost
 from choreproof.properties.definitions.quotients import Quotient
 from choreproof.properties.definitions.table import Table
@@ -23,6 +24,9 @@ class Parameters(Protocol):
     @property
     def goods(self) -> bool: ...
 
+    @property
+    def weights(self) -> Weights | None: ...
+
 
 # The last argument is a deadline on `time.monotonic`, at which a checker that searches raises `Undecided`.
 Checker = Callable[[Parameters, Matrix, Allocation, float | None], Witness | None]
@@ -34,14 +38,15 @@ class Ratio(NamedTuple):
     For chores it is the factor itself. For goods it is the reciprocal: what is fair, over what the agent has.
     """
 
-    of_numbers: Callable[[Parameters, Matrix, Allocation], Number]  # it divides one sum of costs by another
+    of_numbers: Callable[[Parameters, Matrix, Allocation], Number]  # a quotient of two weighted sums of costs
     quotients: Callable[[Parameters, Table], Iterable[Quotient]]  # the ratio is the greatest of these
 
 
 class Family(NamedTuple):
     """The claim is exactly one of the kinds for which engines have quicker methods, which do not call its checker.
 
-    A claim that only resembles one of them, as EF2 resembles EF1, belongs to none.
+    A claim that only resembles one of them, as EF2 resembles EF1, belongs to none. A quicker method for envy or
+    proportion must heed the claim's weights.
     """
 
     compares: Compares = "other"  # what an agent's own bundle is held against
@@ -51,7 +56,7 @@ class Family(NamedTuple):
 
     @property
     def asks_for_equal_parts(self) -> bool:
-        """Among identical agents, only a best partition will do, or nearly."""
+        """Among identical agents of equal weight, only a best partition will do, or nearly."""
         return self.compares in ("envy", "proportion", "share") and not self.spares
 
     def social_bound(self, least: Number, largest_total: Number) -> tuple[Number, Number]:
@@ -78,10 +83,12 @@ class Definition:
     factor: Literal["none", "optional", "required"] = "none"
     for_goods: bool = False
     ratio: Ratio | None = None
+    # "used" if the three above read `Parameters.weights`, and "ignored" if weights do not change the claim.
+    weights: Literal["refused", "ignored", "used"] = "refused"
 
     # The facts below shorten searches, and a false one can give a false proof. The tests try each by brute force.
 
-    symmetric: bool = False  # renaming agents or items does not change whether it holds
+    symmetric: bool = False  # without weights, renaming agents or items does not change whether it holds
     # Nor does multiplying the whole matrix, or any one row, by a positive number. The amounts in its witness are
     # then all costs, apart from `factor`.
     scales: Literal["matrix", "rows"] | None = None

@@ -47,7 +47,7 @@ class Worst(NamedTuple):
 
 
 def worst_ratio(target: Target, of: str, domain: Domain, run: Run, *, symmetric: bool) -> tuple[Result, Worst | None]:
-    measured = Claim(of, goods=domain.goods)
+    measured = Claim(of, goods=domain.goods).weighted(domain.weights)
     if domain.max_cost is not None:
         return _enumerated(Trials(target, domain, diagnosis=DIAGNOSIS), measured, run)
     symmetric = symmetric and measured.is_symmetric

@@ -8,6 +8,7 @@ from operator import le
 from choreproof.core.instance import Instance
 from choreproof.core.numbers import Allocation, Matrix, Number
 from choreproof.core.results import Counterexample, Witness
+from choreproof.core.scheduler.fingerprints import digest
 from choreproof.properties.checkers import bundle_cost
 from choreproof.properties.claims import Claim
 from choreproof.properties.definitions.definition import Compares
@@ -42,7 +43,8 @@ class Conjunction:
     @property
     def file_name(self) -> str:
         names = "-".join(f"{claim.kind}-{claim.factor}" for claim in self.claims).replace("/", "_")
-        return names + "-goods" * self.goods
+        weights = next((claim.weights for claim in self.claims if claim.weights), None)
+        return names + "-goods" * self.goods + (f"-weights-{digest(repr(weights))[:8]}" if weights else "")
 
     @cached_property
     def _quickest_first(self) -> list[Claim]:

@@ -49,7 +49,13 @@ class Objective:
     def below(self, limit: Number) -> Conjunction:
         """The other claims, with a ratio that is less than the limit, or is 0."""
         measured = self.measured
-        strict = _RatioBelow(f"below-{measured.kind}", goods=measured.goods, measured=measured.kind, limit=limit)
+        strict = _RatioBelow(
+            f"below-{measured.kind}",
+            goods=measured.goods,
+            weights=measured.weights,
+            measured=measured.kind,
+            limit=limit,
+        )
         # The weak bound follows from the strict one, and brings the claim's quicker methods.
         weak = self.others if isinstance(limit, float) or not limit else self.at_most(limit).claims
         return Conjunction((*weak, strict))
@@ -66,11 +72,12 @@ class _RatioBelow(Claim):
     limit: Number = 0
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return partial(_RatioBelow, self.kind, goods=self.goods, measured=self.measured, limit=self.limit), ()
+        fields = {name: getattr(self, name) for name in ("goods", "weights", "measured", "limit")}
+        return partial(_RatioBelow, self.kind, **fields), ()
 
     @cached_property
     def definition(self) -> Definition:
-        measured = Objective(Claim(self.measured, goods=self.goods), ())
+        measured = Objective(Claim(self.measured, goods=self.goods, weights=self.weights), ())
         known, test = measured.measured.definition, partial(surpassing, self.limit, or_equal=True)
 
         def checker(claim: object, costs: Matrix, allocation: Allocation, deadline: float | None) -> Witness | None:

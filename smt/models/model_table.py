@@ -22,6 +22,8 @@ class ModelTable(Table):
             raise InputError("the model engine cannot follow a claim of your own: use the code engine")
         if claim.goods:
             self._refuse("is about goods")
+        if claim.weights:
+            self._refuse("has unequal weights")
         if not claim.is_symmetric:  # one shape stands for all its renamings
             self._refuse("is not declared symmetric and free of scale")
         self.space = space

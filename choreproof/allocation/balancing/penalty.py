@@ -26,7 +26,7 @@ class Limits:
         self.budgets: list[tuple[Spares, Floats]] = []  # the item that is forgiven, and what each agent may pay
         self.loss = np.inf
         totals, pays = costs.sum(axis=0), np.bincount(start, costs[np.arange(prices.m), start], n)
-        for claim in (claim for claim in claims if not claim.goods):
+        for claim in (claim for claim in claims if not (claim.goods or claim.weights)):
             factor = float(min(claim.factor, 10**9))
             if claim.compares == "envy":
                 self.envy.append((claim.spares, factor))

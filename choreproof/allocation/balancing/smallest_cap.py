@@ -52,7 +52,9 @@ class Search:
     def _steers_by(self, claim: Claim) -> bool:
         """Whether the penalty measures just what the claim does, or nearly."""
         is_exact_po = claim.compares == "pareto" and not self._prices.total_loss(self._start)
-        return not claim.goods and (is_exact_po or claim.compares in ("envy", "proportion", "share", "social"))
+        return not (claim.goods or claim.weights) and (
+            is_exact_po or claim.compares in ("envy", "proportion", "share", "social")
+        )
 
     def _offer(self, owners: Owners | None) -> bool:
         if owners is None or (score := self._prices.score(owners)) >= self._score or not self._holds(owners):

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
+from choreproof.core.allocations import unallocated
 from choreproof.core.numbers import Number, to_json
 from choreproof.files.bids.costs import Contact
 from choreproof.properties import checkers
@@ -15,7 +16,7 @@ Step = Place | Move | Modify | Give
 
 @dataclass(frozen=True, repr=False)
 class AllocationContents(InstanceContents):
-    """`allocation` is None when there is no complete one; the results then say why."""
+    """`allocation` is None when there is no valid one; the results then say why."""
 
     optimal_cost: Number
     steps: tuple[Step, ...] = ()  # what a built-in chose, in order
@@ -30,6 +31,10 @@ class AllocationContents(InstanceContents):
     def largest_load(self) -> int | None:
         """The most items that one agent holds."""
         return None if self.allocation is None else max(map(len, self.allocation))
+
+    @property
+    def unallocated(self) -> list[int]:
+        return [] if self.allocation is None else unallocated(self.allocation, self.instance.m)
 
     @cached_property
     def agent_costs(self) -> tuple[Number, ...]:
@@ -72,6 +77,8 @@ class AllocationContents(InstanceContents):
         }
         if self.load_before_balancing is not None:
             data["load_before_balancing"] = self.load_before_balancing
+        if left := self.unallocated:
+            data["unallocated"] = left
         if self.goods:
             data["goods"] = True
         for key, column in zip(("agent_ids", "agent_emails"), zip(*self.contacts)):

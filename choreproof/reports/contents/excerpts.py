@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from itertools import chain, groupby, islice
 from typing import NamedTuple
 
+from choreproof.core.allocations import unallocated
 from choreproof.core.numbers import Allocation, Number
 from choreproof.core.results import Witness
 from choreproof.properties.definitions import DEFINITIONS
@@ -72,7 +73,7 @@ class Excerpt:
 
     @property
     def note(self) -> str | None:
-        """What is left out or shown only once, if anything."""
+        """What is left out, shown only once or unallocated, if anything."""
         instance = self.exhibit.instance
         sides = (
             (self.agent_groups, instance.n, "agents", instance.agent_name),
@@ -85,6 +86,8 @@ class Excerpt:
             sentences.append("A row or column with a count stands for that many equal ones.")
             apart = [", ".join(map(name, group)) for group, name in folded if group[-1] - group[0] >= len(group)]
             sentences += [f"These are equal but not side by side: {'; '.join(apart)}."] if apart else []
+        if self.exhibit.allocation and (left := len(unallocated(self.exhibit.allocation, instance.m))):
+            sentences.append("1 item is unallocated." if left == 1 else f"{left} items are unallocated.")
         return " ".join(sentences) or None
 
 
@@ -161,12 +164,12 @@ def _items_concerned(exhibit: Exhibit, witness: Witness) -> Iterator[int]:
         return
     owner = owners(allocation)
     if witness.kind == "po" and witness.bundles:
-        yield from (e for e, i in owners(witness.bundles).items() if owner[e] != i)
+        yield from (e for e, i in owners(witness.bundles).items() if owner.get(e) != i)
     elif witness.agent is not None:
         held = chain.from_iterable(allocation[i] for i in _named_agents(witness))
         yield from sorted(held, key=instance.costs[witness.agent].__getitem__, reverse=True)
     elif compares(witness) == "social":
-        overpaid = {e: column[owner[e]] - min(column) for e, column in enumerate(zip(*instance.costs))}
+        overpaid = {e: column[owner[e]] - min(column) for e, column in enumerate(zip(*instance.costs)) if e in owner}
         yield from sorted(filter(overpaid.get, overpaid), key=overpaid.__getitem__, reverse=True)[:_MOST_WASTEFUL]
 
 
@@ -178,7 +181,8 @@ def _agents_concerned(exhibit: Exhibit, witness: Witness, items: list[int]) -> I
     owner = owners(allocation)
     better_owner = owners(witness.bundles) if witness.kind == "po" and witness.bundles else {}
     for e in items:
-        yield owner[e]
+        if e in owner:
+            yield owner[e]
         if better_owner:
             yield better_owner[e]
         elif witness.agent is None:

@@ -7,6 +7,7 @@ from fractions import Fraction
 from choreproof.core.instance import Instance
 from choreproof.core.numbers import INF, Allocation, Number
 from choreproof.core.results import Counterexample, Witness
+from choreproof.core.weights import Weights
 from choreproof.reports.contents.results import Contents, InstanceContents, RatioContents
 from choreproof.reports.phrases import number
 
@@ -18,6 +19,7 @@ class Exhibit:
     witness: Witness | None = None
     goods: bool = False
     floats: bool = False
+    weights: Weights | None = None
 
     @classmethod
     def of(cls, example: Counterexample) -> "Exhibit":
@@ -49,8 +51,9 @@ class Exhibit:
 def own_exhibit(report: Contents) -> Exhibit | None:
     """The worst case of a ratio, or the instance that was asked about unless a counterexample shows it."""
     goods = any(result.scope.goods for result in report.results)
+    weights = report.results[0].scope.weights if report.results else None
     if isinstance(report, RatioContents) and report.instance:
-        return Exhibit(report.instance, report.allocation, goods=goods)
+        return Exhibit(report.instance, report.allocation, goods=goods, weights=weights)
     if isinstance(report, InstanceContents) and not report.counterexample:
-        return Exhibit(report.instance, report.allocation, goods=goods)
+        return Exhibit(report.instance, report.allocation, goods=goods, weights=weights)
     return None

@@ -11,7 +11,7 @@ from choreproof.core.results import Verdict
 from choreproof.reference.steps import Modify
 from choreproof.reports.contents.allocation import AllocationContents
 from choreproof.reports.html.markup import amount, bullets, figure, row, table, tag
-from choreproof.reports.text.allocation_text import load_sentence
+from choreproof.reports.text.allocation_text import load_sentence, unallocated_sentence
 
 _STANDINGS = {  # for chores, and for goods
     False: ("over the share", "between the bounds", "within the share"),
@@ -25,7 +25,7 @@ def allocation_sections(report: AllocationContents) -> Iterator[Element]:
     if report.allocation is not None and (social_cost := report.social_cost) is not None:
         total, best = ("total value", "greatest") if report.goods else ("social cost", "least")
         sentence = f"The {total} is {amount(social_cost)}; the {best} possible is {amount(report.optimal_cost)}. "
-        sentence += load_sentence(report, report.allocation)
+        sentence += " ".join(filter(None, [load_sentence(report, report.allocation), unallocated_sentence(report)]))
         yield tag(
             "section",
             tag("h2", f"{_noun(report)}s against shares"),

@@ -1,6 +1,7 @@
 """An instance on a web page: its costs, its graph, what breaks the claim, and who envies whom."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from fractions import Fraction
 from heapq import nlargest
 from itertools import starmap
@@ -8,8 +9,9 @@ from typing import NamedTuple
 from xml.etree.ElementTree import Element
 
 from choreproof.core.instance import Instance
-from choreproof.core.numbers import INF, Allocation, Number
+from choreproof.core.numbers import INF, Allocation, Number, times
 from choreproof.core.results import Counterexample, Witness
+from choreproof.core.weights import Weights
 from choreproof.properties.checkers import bundle_cost
 from choreproof.properties.classes import CLASSES
 from choreproof.reports.contents.excerpts import Excerpt, compares, excerpt, owners
@@ -31,8 +33,8 @@ class Envy(NamedTuple):
     other: int
 
 
-def counterexample_figures(example: Counterexample, costs: str) -> Iterator[Element]:
-    exhibit = Exhibit.of(example)
+def counterexample_figures(example: Counterexample, costs: str, weights: Weights | None = None) -> Iterator[Element]:
+    exhibit = replace(Exhibit.of(example), weights=weights)
     yield tag("p.sentence", exhibit.sentence)
     yield instance_figures(exhibit, costs)
     if example.traceback:
@@ -80,7 +82,8 @@ def _bars(exhibit: Exhibit, witness: Witness) -> Element:
     labels = [instance.agent_name(i) for i in (witness.agent, witness.other) if i is not None]
     if not equity:
         bound = "her share is at least" if goods else "her share is at most"
-        labels.append(bound if compares(witness) == "share" else "an equal part of all the items")
+        part = "her part of all the items, by weight" if exhibit.weights else "an equal part of all the items"
+        labels.append(bound if compares(witness) == "share" else part)
     if witness.item is not None:
         labels[goods and equity] += f", {'with' if goods and not equity else 'without'} "
         labels[goods and equity] += instance.item_name(witness.item)
@@ -105,6 +108,8 @@ def _envies(exhibit: Exhibit, allocation: Allocation, envious: Sequence[int]) ->
     for i in envious:
         if (own := bundle_cost(costs[i], allocation[i])) or exhibit.goods:
             others = enumerate(bundle_cost(costs[i], bundle) for bundle in allocation)
+            if weights := exhibit.weights:
+                others = enumerate(times(Fraction(weights[i]) / weights[j], other) for j, other in others)
             envied = ((j, other) for j, other in others if (other > own if exhibit.goods else other < own))
             hers = [Envy((i, j) == pair, max(own, other) - min(own, other), i, j) for j, other in envied]
             count += len(hers)
@@ -117,7 +122,7 @@ def _envy_picture(exhibit: Exhibit, allocation: Allocation, envious: Sequence[in
     envies, count = _envies(exhibit, allocation, envious)
     who = "" if len(envious) == instance.n else " in the table"
     if not envies:
-        return tag("p", f"No agent{who} envies another.")
+        return tag("p", f"No agent{who} envies another{', by weight' * bool(exhibit.weights)}.")
     agents = set(range(instance.n)) if instance.n <= _MOST_ENVY_AGENTS and count == len(envies) else set()
     links, spoken = [], []
     for is_witness, gain, i, j in envies:
@@ -128,6 +133,7 @@ def _envy_picture(exhibit: Exhibit, allocation: Allocation, envious: Sequence[in
     return figure(
         ring({i: instance.agent_name(i) for i in agents}, links, "; ".join(spoken)),
         f"Who{who} envies whom, and by how much.",
+        "The other bundle is scaled by her weight over its holder's." if exhibit.weights else None,
         "The thick arrow breaks the claim." if links[0].stressed else None,
         f"Showing {len(links)} of {count} such pairs, from the largest." if len(links) < count else None,
     )

@@ -72,7 +72,11 @@ def _result(result: Result) -> Element:
         tag("h2", badge(result.verdict), " ", result.claim),
         tag("p.quiet", f"{result_scope(result)}; method: {result.engine}"),
         bullets(notes(result)),
-        *(counterexample_figures(result.counterexample, result.scope.costs) if result.counterexample else ()),
+        *(
+            counterexample_figures(result.counterexample, result.scope.costs, result.scope.weights)
+            if result.counterexample
+            else ()
+        ),
     )
 
 

@@ -34,9 +34,16 @@ def allocation_lines(report: AllocationContents) -> list[str]:
         total, best = ("Total value", "greatest") if report.goods else ("Social cost", "least")
         parts.append([f"{total} {to_json(social_cost)}; the {best} possible is {to_json(report.optimal_cost)}."])
         parts[-1].append(load_sentence(report, report.allocation))
+        parts[-1] += filter(None, [unallocated_sentence(report)])
     if report.warnings:
         parts.append([f"warning: {warning}" for warning in report.warnings])
     return [printable(line) for part in parts for line in ("", *part)][1:]
+
+
+def unallocated_sentence(report: AllocationContents) -> str | None:
+    if not (left := report.unallocated):
+        return None
+    return f"Unallocated: {_items(left, report.instance)}. The best possible total is that of all the items."
 
 
 def load_sentence(report: AllocationContents, allocation: Allocation) -> str:

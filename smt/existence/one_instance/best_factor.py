@@ -10,6 +10,7 @@ from choreproof.core.numbers import Allocation, Exact, Matrix, Number, in_whole_
 from choreproof.core.results import Result, Verdict
 from choreproof.core.scheduler.cases import run_alone
 from choreproof.core.scheduler.run import Run
+from choreproof.core.weights import inverse_weights
 from choreproof.smt.existence.conjunctions import ENGINE, Conjunction
 from choreproof.smt.existence.one_instance.greedy_allocations import guesses
 from choreproof.smt.existence.one_instance.search import fair_allocation, scope_of
@@ -42,8 +43,9 @@ def ever_better(
     Asking for any better ratio often ends the search at once. Asking for a far better one first keeps it short.
     """
     whole = in_whole_numbers(costs)
-    # A ratio divides two sums of costs. So if p/q exceeds another ratio, it does so by at least 1 / (q · total).
+    # A ratio divides two weighted sums. So if p/q exceeds another ratio, it does so by at least 1 / (q · total).
     total = sum(cost for row in whole for cost in row if isinstance(cost, int)) or 1
+    total *= max(inverse_weights(objective.measured.weights, len(costs)))
     step = partial(_found, objective, whole if objective.at_most(1).is_symmetric else costs, solver)
     best = take(partial(step, Conjunction(objective.others)))
     out_of_reach: Exact = 0

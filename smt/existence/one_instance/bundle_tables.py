@@ -10,6 +10,7 @@ from math import floor, prod
 from typing import NamedTuple, cast
 
 from choreproof.core.numbers import INF, Allocation, Matrix
+from choreproof.core.weights import inverse_weights, whole_weights
 from choreproof.properties.checkers import Spares, optimal_cost, share
 from choreproof.properties.claims import Claim
 from choreproof.smt.existence.agent_and_item_types import Groups
@@ -130,14 +131,21 @@ class Tables:
 
     def _rivalry(self, claim: Claim) -> Rivalry:
         agents, top, bottom = self._agents, claim.factor.numerator, claim.factor.denominator
-        own = [self._row(claim, i, bottom) for i in agents]
+        inverse = inverse_weights(claim.weights, len(agents))
+        own = [self._row(claim, i, bottom * inverse[i]) for i in agents]
         other = [self._row(claim, i, top, infinite=max(map(sum, own)) + 1) for i in agents]
         sign, mine, theirs = (-1, None, claim.spares) if claim.goods else (1, claim.spares, None)
         is_envy = claim.compares == "envy"
+        is_pooled = is_envy and not claim.weights and not any(self._given)
+
+        def offer(i: int, j: int) -> Column:
+            row = other[i if is_envy else j]
+            return self._held(j, tuple(inverse[j] * cost for cost in row) if claim.weights else row, theirs, sign)
+
         return Rivalry(
             [self._held(i, own[i], mine, sign) for i in agents],
-            [[self._held(j, other[i if is_envy else j], theirs, sign) for j in agents] for i in agents],
-            [self._held(i, other[i], None, sign) for i in agents] if is_envy and not any(self._given) else None,
+            [[offer(i, j) for j in agents] for i in agents],
+            [self._held(i, other[i], None, sign) for i in agents] if is_pooled else None,
             [max(row, default=0) if theirs else 0 for row in other],
         )
 
@@ -147,7 +155,8 @@ class Tables:
             unit = sum(row) // (self._totals[i] or 1)
             most = floor(sign * claim.factor * unit * share(self._costs[i], n, claim.goods))
         else:
-            most = sign * sum(row) // n
+            weights = whole_weights(claim.weights, n)
+            most = sign * sum(row) * weights[i] // sum(weights)
         if claim.goods and claim.spares:
             outside = [row[e] for j in self._agents if j != i for e in self._given[j]]
             added = reversed(self._bundles.spared(self._weights(row), claim.spares, outside))

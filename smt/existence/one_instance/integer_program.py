@@ -5,6 +5,7 @@ from itertools import pairwise, permutations
 from math import ceil, floor
 
 from choreproof.core.numbers import INF, Allocation, Exact, Matrix, in_whole_numbers, total
+from choreproof.core.weights import inverse_weights, whole_weights
 from choreproof.properties.checkers import Spares, bundle_cost, share
 from choreproof.properties.claims import Claim
 from choreproof.smt.existence.agent_and_item_types import equal_groups, handed_out, takers
@@ -58,16 +59,17 @@ class IntegerProgram:
     def _meets(self, claim: Claim) -> Iterator[str]:
         costs, n, goods = self.costs, len(self.costs), claim.goods
         finite = [i for i in self._agents if INF not in costs[i]]
-        if claim.family.asks_for_equal_parts and finite and len(set(map(tuple, costs))) == 1:
+        if claim.family.asks_for_equal_parts and not claim.weights and finite and len(set(map(tuple, costs))) == 1:
             # True of every allocation among identical agents, and far quicker to compute than for z3 to find.
             common_share = share(costs[0], n, goods)
             yield any_of(f"({self._worse}= own_{i} {common_share})" for i in self._agents)
         if claim.compares in ("envy", "equity"):
             yield from (self._is_content(i, j, claim) for i, j in permutations(self._agents, 2))
         elif claim.compares == "proportion":
+            weights = whole_weights(claim.weights, n)
             for i in finite:
                 own = f"({'+' if goods else '-'} own_{i} {self._forgiven(i, i, claim.spares, outside=goods)})"
-                yield f"({self._better}= (* {n} {own}) {total(costs[i])})"
+                yield f"({self._better}= (* {sum(weights)} {own}) {weights[i] * total(costs[i])})"
         elif claim.compares == "share":
             owed = {row: claim.factor * share(row, n, goods) for row in {tuple(costs[i]) for i in finite}}
             yield from (
@@ -89,7 +91,9 @@ class IntegerProgram:
         else:
             own = f"(- {own} {self._forgiven(i, i, claim.spares)})"
         out_of_reach = [f"(>= {taken} 1)" for t, taken in self._takes[j].items() if self.costs[judge][t] == INF]
-        content = f"({self._better}= (* {claim.factor.denominator} {own}) (* {claim.factor.numerator} {other}))"
+        inverse = inverse_weights(claim.weights, len(self.costs))
+        bottom, top = claim.factor.denominator * inverse[i], claim.factor.numerator * inverse[j]
+        content = f"({self._better}= (* {bottom} {own}) (* {top} {other}))"
         return any_of([*out_of_reach, content])
 
     def _forgiven(self, i: int, j: int, spares: Spares, *, outside: bool = False) -> str:
