@@ -5,7 +5,18 @@ import importlib
 import os
 import platform
 
-TOPICS = ("proofs", "goods", "fuzzing", "existence", "certificates", "allocation", "partitions", "workers")
+TOPICS = (
+    "proofs",
+    "releases",
+    "goods",
+    "fuzzing",
+    "machines",
+    "existence",
+    "certificates",
+    "allocation",
+    "partitions",
+    "workers",
+)
 
 parser = argparse.ArgumentParser(prog="python -m benchmarks", description=__doc__)
 parser.parse_args()

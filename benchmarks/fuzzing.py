@@ -21,7 +21,7 @@ from choreproof.properties.concrete.shrinker import shrink
 from choreproof.properties.concrete.trials import Trials
 from choreproof.properties.domain import Domain
 from choreproof.properties.fuzzing.batches import run_batch, sample_plans
-from choreproof.properties.fuzzing.fitness import strain
+from choreproof.properties.fuzzing.fitness import fitness
 from choreproof.properties.fuzzing.stream import Stream
 from choreproof.reference import efx_lpt
 
@@ -107,7 +107,7 @@ def with_hypothesis(case, seed, tally, phases=(Phase.generate, Phase.target), on
             on_failure(costs)
             raise AssertionError
         for claim in case.claims:
-            hypothesis.target(strain(claim, costs, bundles), label=str(claim))
+            hypothesis.target(fitness(claim, costs, bundles), label=str(claim))
 
     with contextlib.suppress(AssertionError):
         for run in itertools.count():

@@ -26,7 +26,16 @@ from choreproof.core.targets import BUILT_INS
 
 ROOT = Path(__file__).resolve().parent.parent
 MUTATED = ["choreproof/reference/*.py", "choreproof/properties/checkers/*.py", "choreproof/core/allocations.py"]
-TESTS = ["tests/reference", "tests/properties/test_checkers.py", "tests/core/test_allocations.py"]
+TESTS = [
+    "tests/reference",
+    "tests/properties/test_checkers.py",
+    "tests/properties/test_readings.py",
+    "tests/core/test_allocations.py",
+    "tests/smt/test_existence_instances.py::test_weights_vouch_only_for_pareto_optimal_allocations",
+    "tests/test_weights.py::test_checkers_inequalities_and_ratios",
+    "tests/test_partial.py::test_checkers_and_inequalities",
+    "tests/test_partial.py::test_po_with_few_items_left_out",
+]
 # Every survivor would pay for these. Leaving a test out can only lower the score.
 SLOW_TESTS = ["twenty_items", "the_instance_without", "renaming"]
 

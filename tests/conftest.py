@@ -38,18 +38,22 @@ def _workers_see_patches(request):
         yield
 
 
-@pytest.fixture(autouse=True)
-def _few_new_interpreters(request):
-    """A proof ends by rerunning its target in new interpreters, and each would import pytest and the test's file.
+_CHECKS = {
+    # The runs on plain numbers around a proof, which would hide a fault of the engine. Floats are still sampled.
+    "challenge": {"challenge.exact_plans": lambda *_, **__: [], "challenge.affordable_runs": lambda *_: 0},
+    # The rerun in new interpreters, each of which would import pytest and the test's file.
+    "new_process": {"new_process.run_each_afresh": lambda jobs, run: []},
+}
 
-    So only the slow tests, and those that run a command, go through that step.
-    """
+
+@pytest.fixture(autouse=True)
+def _checks_left_out(request):
+    """Those that the closest `without` mark names, and no others."""
+    mark = request.node.get_closest_marker("without")
     with pytest.MonkeyPatch.context() as own:
-        if not request.node.get_closest_marker("slow"):
-            own.setattr("choreproof.properties.concrete.new_process.run_each_afresh", lambda jobs, run: [])
-            if "with_challenge" not in request.keywords:
-                own.setattr("choreproof.properties.concrete.challenge.exact_plans", lambda *_, **__: [])
-                own.setattr("choreproof.properties.concrete.challenge.affordable_runs", lambda *_: 0)
+        for check in mark.args if mark else ():
+            for name, replacement in _CHECKS[check].items():
+                own.setattr(f"choreproof.properties.concrete.{name}", replacement)
         yield
 
 

@@ -16,6 +16,8 @@ from choreproof.properties.definitions.quotients import Quotient, beyond_factor,
 from choreproof.properties.linear import Inequality, Way
 from choreproof.smt.code import measures
 
+pytestmark = pytest.mark.without("challenge", "new_process")
+
 
 def check_ef2(claim, costs, allocation, deadline):
     for i, j in permutations(range(len(costs)), 2):

@@ -12,6 +12,8 @@ from choreproof.reports.latex import as_latex
 from tests import twins
 from tests.test_weights import fails_by_inequalities
 
+pytestmark = pytest.mark.without("challenge", "new_process")
+
 
 @pytest.mark.parametrize("goods", [False, True])
 def test_checkers_and_inequalities(goods):

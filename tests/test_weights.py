@@ -22,6 +22,8 @@ from choreproof.smt.solver import Solver
 from choreproof.smt.violations import violations
 from tests import twins
 
+pytestmark = pytest.mark.without("challenge", "new_process")
+
 EXAMPLES = f"{Path(__file__).parents[1] / 'examples' / 'weighted.py'}:"
 CLAIMS = ["ef", "ef1", "efx", "efx:3/2", "efx:1/2", "efx-nonzero", "prop", "prop1", "propx"]
 WEIGHTS = [(1, 2, 3), (3, 1, 1), (2, 2, 5), (Fraction(1, 2), Fraction(1, 3), 1), (7, 1, 4)]

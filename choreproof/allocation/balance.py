@@ -4,7 +4,7 @@ import math
 import time
 from collections.abc import Sequence
 
-from choreproof.allocation.verdicts import Judge
+from choreproof.allocation.claim_checks import Judge
 from choreproof.core.allocations import from_owners
 from choreproof.core.errors import InputError, Undecided
 from choreproof.core.instance import Instance

@@ -6,7 +6,7 @@ from typing import cast
 
 from choreproof.allocation.balance import balanced, may_be_evened
 from choreproof.allocation.built_in_runs import run_built_in
-from choreproof.allocation.verdicts import Judge
+from choreproof.allocation.claim_checks import Judge
 from choreproof.core.allocations import as_allocation
 from choreproof.core.errors import InputError, Undecided
 from choreproof.core.instance import Instance

@@ -25,7 +25,7 @@ from choreproof.properties.claims import parse_claims
 from choreproof.properties.classes import CLASSES
 from choreproof.properties.concrete.challenge import MAX_COST_HINT, challenged
 from choreproof.properties.concrete.trials import Trials
-from choreproof.properties.contracts.verdicts import CONTRACTS, check_contracts
+from choreproof.properties.contracts.crosshair_verdicts import CONTRACTS, check_contracts
 from choreproof.properties.domain import Domain
 from choreproof.properties.fuzzing.fuzzer import sample
 from choreproof.properties.machines.runs import Effort, Machine, Outcome, lemma_results, run_on, search

@@ -8,8 +8,8 @@ from choreproof.certificates import checker
 from choreproof.certificates.checker import Allocation, Case, Form, Pattern, Scope, Statement, Way
 from choreproof.core.errors import Undecided
 from choreproof.core.numbers import INF
+from choreproof.smt.certifying.clause_store import line
 from choreproof.smt.certifying.refutations import Refutation
-from choreproof.smt.certifying.steps import line
 from choreproof.smt.existence.conjunctions import Conjunction
 from choreproof.smt.existence.one_instance.backtracking import Backtracking
 

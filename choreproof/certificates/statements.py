@@ -9,7 +9,7 @@ from choreproof.core.errors import InputError
 from choreproof.core.numbers import INF, Matrix
 from choreproof.properties.claims import Claim
 from choreproof.properties.domain import Domain
-from choreproof.smt.certifying.steps import line
+from choreproof.smt.certifying.clause_store import line
 from choreproof.smt.existence.agent_and_item_types import Types
 
 

@@ -24,7 +24,7 @@ from choreproof.core.scheduler.run import Run
 from choreproof.files.output import check_writable, whole_file
 from choreproof.properties.claims import Claim
 from choreproof.properties.domain import Domain
-from choreproof.smt.certifying.steps import line
+from choreproof.smt.certifying.clause_store import line
 from choreproof.smt.existence.agent_and_item_types import Types
 from choreproof.smt.existence.conjunctions import Conjunction
 

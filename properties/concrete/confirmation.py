@@ -111,11 +111,8 @@ def _require_under_every_hash_seed(trials: Trials, claim: Claim, example: Counte
             raise
         return
     if not all(failed) and (any(failed) or not callable(trials.target.source)):
-        raise Unsteady(by_set_order(written(example.costs), place))
-
-
-def by_set_order(costs: str, place: str) -> str:
-    return (
-        f"on the costs {costs} the target fails for some orders of the set at {place}, and not for others. "
-        "That order changes from process to process: use a list, or sort the set"
-    )
+        raise Unsteady(
+            f"on the costs {written(example.costs)} the target fails under {sum(map(bool, failed))} of "
+            f"{len(failed)} hash seeds, in new processes. If it fails for some orders of the set at {place}, "
+            "use a list, or sort the set"
+        )

@@ -9,8 +9,7 @@ from contextlib import contextmanager
 from typing import TypeVar
 
 from choreproof.core.errors import Undecided
-from choreproof.core.numbers import Matrix
-from choreproof.core.numbers import written as written
+from choreproof.core.numbers import Matrix, written
 
 Outcome = TypeVar("Outcome")
 
@@ -71,6 +70,3 @@ def cpu_limit(seconds: float | None) -> Iterator[CpuLimit]:
         finished.set()
         watcher.join()
         signal.signal(signal.SIGINT, before)
-
-
-patience = cpu_limit

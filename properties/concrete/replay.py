@@ -13,7 +13,6 @@ from choreproof.core.answers import BUNDLES, OWNERS, TABLE, BadAnswer, read_answ
 from choreproof.core.errors import InputError, Undecided
 from choreproof.core.instance import Instance
 from choreproof.core.numbers import INF, Allocation, Matrix, in_whole_numbers, is_whole, simplest
-from choreproof.core.numbers import as_fractions as as_fractions
 from choreproof.core.results import Counterexample, Witness
 from choreproof.core.signatures import CLASH, mistake
 from choreproof.core.targets import Target

@@ -13,7 +13,7 @@ from choreproof.properties.claims import Claim
 from choreproof.properties.concrete.cpu_limit import cpu_limit
 from choreproof.properties.concrete.replay import Attempt, Pick, judge, rejects_fractions
 from choreproof.properties.concrete.trials import Trials
-from choreproof.properties.fuzzing.fitness import strain
+from choreproof.properties.fuzzing.fitness import fitness
 from choreproof.properties.fuzzing.generators import seeded
 from choreproof.properties.fuzzing.stream import Stream
 
@@ -92,7 +92,7 @@ def run_batch(trials: Trials, claims: Sequence[Claim], plan: Plan, seed: int) ->
                 break
             if climbs and holding and not isinstance(done.outcome, Witness):
                 claim = holding[batch.examples % len(holding)]
-                stream.steer(claim, strain(claim, costs, done.outcome))
+                stream.steer(claim, fitness(claim, costs, done.outcome))
     return batch
 
 

@@ -12,7 +12,7 @@ _MAX_RATIO = 10**6
 Sides = tuple[Number, Number]  # a claim says that the first is at most the second, times its factor
 
 
-def strain(claim: Claim, costs: Matrix, allocation: Allocation) -> float:
+def fitness(claim: Claim, costs: Matrix, allocation: Allocation) -> float:
     """The ratio that the claim bounds, turned so that more is worse. For a claim of no family, the envy."""
     if claim.compares in ("social", "pareto"):
         paid, best = social_cost(costs, allocation), optimal_cost(costs, claim.goods)

@@ -7,10 +7,10 @@ from collections.abc import Iterable, Sequence
 from itertools import pairwise
 
 from choreproof.core.errors import Undecided
+from choreproof.smt.certifying.clause_store import Steps
 from choreproof.smt.certifying.farkas import multipliers
 from choreproof.smt.certifying.proof_log import Entry
 from choreproof.smt.certifying.propagation import Propagation
-from choreproof.smt.certifying.steps import Steps
 
 
 def contradiction(steps: Steps, inputs: Iterable[int], log: Sequence[Entry]) -> int:

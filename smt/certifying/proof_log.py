@@ -8,7 +8,7 @@ from weakref import WeakValueDictionary
 
 from choreproof.core.errors import Undecided
 from choreproof.core.numbers import simplest, whole_numbers
-from choreproof.smt.certifying.steps import Steps
+from choreproof.smt.certifying.clause_store import Steps
 
 Entry = tuple[str, tuple[int, ...]]  # z3's word for the event, such as "rup", "smt" or "del", and the clause
 

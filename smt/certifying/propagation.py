@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 
-from choreproof.smt.certifying.steps import Steps
+from choreproof.smt.certifying.clause_store import Steps
 
 _WatchLists = list[list[list[int]]]  # by literal
 

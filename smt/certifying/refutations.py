@@ -2,10 +2,10 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 
+from choreproof.smt.certifying.clause_store import Steps
 from choreproof.smt.certifying.farkas import Inequality
 from choreproof.smt.certifying.lemma_reasons import contradiction
 from choreproof.smt.certifying.proof_log import LoggedSolver
-from choreproof.smt.certifying.steps import Steps
 
 
 class Refutation(Steps):

@@ -11,7 +11,7 @@ from choreproof.auditing.large import search
 from choreproof.auditing.large.plan import SLOTS, trial_for
 from choreproof.auditing.large.planted import Item, Planted
 from choreproof.auditing.large.trials import FIRST, Outcome, Trial, judge
-from choreproof.auditing.steps import first_departure
+from choreproof.auditing.step_checks import first_departure
 from choreproof.core.errors import Undecided
 from choreproof.core.instance import Instance
 from choreproof.core.results import Result, Scope

@@ -9,6 +9,8 @@ import pytest
 from choreproof.cli import main
 from choreproof.searches import prove
 
+pytestmark = pytest.mark.without("challenge", "new_process")
+
 GREEDY = f"{Path(__file__).parents[2] / 'examples' / 'greedy.py'}:allocate"
 SMALL = ("-n", "2", "-m", "2")
 

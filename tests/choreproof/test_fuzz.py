@@ -10,6 +10,8 @@ import pytest
 
 from choreproof import InputError, fuzz
 
+pytestmark = pytest.mark.without("challenge", "new_process")
+
 
 def take_turns(costs, best=min):
     left, bundles = list(range(len(costs[0]))), [[] for _ in costs]

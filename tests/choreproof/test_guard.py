@@ -21,6 +21,8 @@ from choreproof.properties.domain import Domain
 from choreproof.pytest_plugin.guard import Guard
 from tests.smt.code.test_engine import all_to_first, round_robin
 
+pytestmark = pytest.mark.without("challenge", "new_process")
+
 EXAMPLE = Path(__file__).parents[2] / "examples" / "guarded_project"
 
 

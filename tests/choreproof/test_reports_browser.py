@@ -12,6 +12,8 @@ import pytest
 from choreproof.reports.html.results_page import as_fragment, as_page
 from tests.choreproof import sample_reports as samples
 
+pytestmark = pytest.mark.without("challenge", "new_process")
+
 BROWSER = next(filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None)
 FLAGS = (
     "--headless --disable-gpu --disable-quic --no-first-run --disable-background-networking "

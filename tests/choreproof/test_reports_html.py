@@ -9,6 +9,8 @@ from choreproof.core.instance import Instance
 from choreproof.reports.html.results_page import as_page
 from tests.choreproof import sample_reports as samples
 
+pytestmark = pytest.mark.without("challenge", "new_process")
+
 KINDS = [samples.refutation, samples.awkward, samples.with_steps, samples.graph, samples.worst_case, samples.audit]
 
 

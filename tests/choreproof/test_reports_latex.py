@@ -8,6 +8,8 @@ from choreproof.reports.latex import as_latex
 from choreproof.reports.report import Report
 from tests.choreproof import sample_reports as samples
 
+pytestmark = pytest.mark.without("challenge", "new_process")
+
 TABLE = r"""
 \begin{tabular}{lccc}
   \toprule

@@ -20,6 +20,8 @@ from choreproof.reports.text.results_text import as_text, result_text
 from tests import twins
 from tests.choreproof import sample_reports as samples
 
+pytestmark = pytest.mark.without("challenge", "new_process")
+
 REFUTATION = """\
 refuted  efx  (2 agents, 3 items, restricted costs)
 

@@ -7,6 +7,8 @@ import pytest
 
 from choreproof import fuzz, prove, replay
 
+pytestmark = pytest.mark.without("challenge", "new_process")
+
 TARGETS = Path(__file__).parents[2] / "examples" / "third_party.py"
 
 needs_prtpy = pytest.mark.skipif(not find_spec("prtpy"), reason="prtpy is not installed")

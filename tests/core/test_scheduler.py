@@ -24,6 +24,8 @@ from choreproof.properties.classes import CLASSES
 from choreproof.properties.domain import Domain
 from tests.smt.code.test_engine import round_robin
 
+pytestmark = pytest.mark.without("challenge", "new_process")
+
 posix_only = pytest.mark.skipif(sys.platform == "win32", reason="it sends SIGINT")
 
 PLAIN_LPT = (Path(__file__).parents[2] / "benchmarks" / "plain_lpt.py").read_text()

@@ -23,6 +23,8 @@ from choreproof.core.scheduler.forked_workers import can_fork
 from choreproof.core.scheduler.run import Run
 from tests.core.test_scheduler import is_gone, wait_until
 
+pytestmark = pytest.mark.without("challenge", "new_process")
+
 needs_fork = pytest.mark.skipif(not can_fork(), reason="there is no fork here")
 
 

@@ -21,7 +21,7 @@ from choreproof.smt.code.sampled_paths import sample_paths
 from choreproof.smt.code.walk.claim_search import ClaimSearch
 from choreproof.smt.models import shape_search
 
-pytestmark = pytest.mark.with_challenge
+pytestmark = pytest.mark.without("new_process")
 
 EF1 = Claim("ef1")
 DOMAIN = Domain(CLASSES["identical"], 2, 3)

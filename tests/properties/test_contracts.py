@@ -11,9 +11,9 @@ from crosshair.tracers import NoTracing
 from choreproof.core.results import Verdict
 from choreproof.core.scheduler.run import Run
 from choreproof.properties import checkers, contracts
-from choreproof.properties.contracts import verdicts
+from choreproof.properties.contracts import crosshair_verdicts
 from choreproof.properties.contracts.conditions import answering
-from choreproof.properties.contracts.verdicts import CONTRACTS, check_contracts, meets
+from choreproof.properties.contracts.crosshair_verdicts import CONTRACTS, check_contracts, meets
 from choreproof.reference import ef1_move, efx_move, place_item, take_turn
 from choreproof.reference.bundles import c_bar, c_hat
 
@@ -179,7 +179,7 @@ def test_anything_short_of_confirmed_is_unknown(function, reason):
 
 
 def test_a_crosshair_without_the_hook_proves_nothing(monkeypatch):
-    monkeypatch.setattr(verdicts, "_APPROXIMATES", "renamed")
+    monkeypatch.setattr(crosshair_verdicts, "_APPROXIMATES", "renamed")
     assert check("c-hat").reason.startswith("this CrossHair has no StateSpace.renamed")
 
 

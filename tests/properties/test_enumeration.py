@@ -16,6 +16,8 @@ from choreproof.properties.classes import CLASSES
 from tests.properties.test_challenge import round_robin, unfair_when
 from tests.properties.test_sampling import to_the_cheapest
 
+pytestmark = pytest.mark.without("new_process")
+
 
 def only(target, claim="ef1", **options):
     options = {"costs": "identical", "n": 2, "m": 3, "max_cost": 4, "jobs": 1} | options
@@ -93,6 +95,7 @@ def test_answers_that_change_are_never_proved():
 
 
 @pytest.mark.slow
+@pytest.mark.without()
 def test_a_new_process_must_agree(tmp_path):
     (tmp_path / "mine.py").write_text(
         "FIRST = hash('b') % 2\ndef deal(costs): return [[0] * (i == FIRST) for i in range(2)]\n"

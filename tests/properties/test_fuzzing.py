@@ -14,7 +14,7 @@ from choreproof.properties.concrete.shrinker import shrink
 from choreproof.properties.concrete.trials import Trials
 from choreproof.properties.domain import Domain
 from choreproof.properties.fuzzing.batches import CLIMBING, Plan, run_batch
-from choreproof.properties.fuzzing.fitness import strain
+from choreproof.properties.fuzzing.fitness import fitness
 from choreproof.properties.fuzzing.generators import Drawer, seeded
 from choreproof.properties.fuzzing.stream import Stream
 
@@ -75,14 +75,14 @@ def test_drawn_and_steered_instances_are_new_and_in_the_domain(name, no_zeros, d
         *[(lambda costs, allocation: True, False, 7), (lambda costs, allocation: True, True, 4)],
     ],
 )
-def test_strain_is_the_ratio_that_the_claim_bounds(claim, goods, ratio):
-    assert strain(*parse_claims([claim], goods), [[4, 2, 1, 1], [1, 2, 1, 1]], ((0, 1, 2), (3,))) == ratio
+def test_fitness_is_the_ratio_that_the_claim_bounds(claim, goods, ratio):
+    assert fitness(*parse_claims([claim], goods), [[4, 2, 1, 1], [1, 2, 1, 1]], ((0, 1, 2), (3,))) == ratio
 
 
 @pytest.mark.parametrize("claim", ["ef", "efx", "efx-nonzero", "eq1", "prop", "propx", "mms", "po", "gap:1"])
-def test_strain_is_finite_on_zeros_and_infinities(claim):
+def test_fitness_is_finite_on_zeros_and_infinities(claim):
     for costs in ([[1, 1, 0], [0, 0, 0]], [[1, 10**30, INF], [INF, 10**30, 1]]):
-        assert 0 <= strain(*parse_claims(claim), costs, ((0, 1), (2,))) < INF
+        assert 0 <= fitness(*parse_claims(claim), costs, ((0, 1), (2,))) < INF
 
 
 def test_steering_climbs_to_ratios_that_blind_sampling_misses(monkeypatch):

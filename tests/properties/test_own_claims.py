@@ -16,6 +16,8 @@ from examples import own_claims
 from tests import twins
 from tests.smt.test_violations import some_way_holds
 
+pytestmark = pytest.mark.without("challenge", "new_process")
+
 
 def at_most(count, costs, allocation):
     return max(map(len, allocation)) <= count

@@ -10,6 +10,8 @@ from choreproof.properties.definitions import pairwise_maximin
 from examples import textbook
 from tests import twins
 
+pytestmark = pytest.mark.without("challenge", "new_process")
+
 
 @pytest.mark.parametrize(("text", "goods"), [pair for pair in twins.DIRECTED_CLAIMS if pair[0].startswith("pmms")])
 @pytest.mark.parametrize("few", [0, 10], ids=["searched", "listed"])

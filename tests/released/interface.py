@@ -1,6 +1,6 @@
 """What programs may rely on, read from whichever choreproof is installed.
 
-Run as a script by a release's own Python, it writes that release's promises, and files as it stores them, here.
+Run by a release's own Python, with its commit as the argument, it writes that release's promises and stored files here.
 """
 
 import contextlib
@@ -139,4 +139,4 @@ if __name__ == "__main__":
             shutil.copy(FILES / given, given)
         _store_files()
         promises = {"names": names(), "flags": flags(), "commands": {c: _outcome(c) for c in COMMANDS}}
-    (HERE / "promises.json").write_text(json.dumps(promises, indent=1) + "\n")
+    (HERE / f"promises-{sys.argv[1]}.json").write_text(json.dumps(promises, indent=1) + "\n")

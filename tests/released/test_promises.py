@@ -1,4 +1,4 @@
-"""Programs written against choreproof 0.1.0 keep working, and the files that it stored still open."""
+"""Programs written against each released commit keep working, and the files that it stored still open."""
 
 import json
 import shutil
@@ -8,7 +8,16 @@ import pytest
 from choreproof import check, fuzz, pytest_plugin, replay
 from tests.released import interface
 
-PROMISES = json.loads((interface.HERE / "promises.json").read_text(encoding="utf-8"))
+RELEASES = {
+    file.stem.removeprefix("promises-"): json.loads(file.read_text(encoding="utf-8"))
+    for file in sorted(interface.HERE.glob("promises-*.json"))
+}
+
+
+def promised(part):
+    """Each key of that part, with what every release that has it promised."""
+    keys = dict.fromkeys(key for promises in RELEASES.values() for key in promises[part])
+    return [pytest.param(key, [p[part][key] for p in RELEASES.values() if key in p[part]], id=key) for key in keys]
 
 
 @pytest.fixture
@@ -42,25 +51,35 @@ def test_each_way_to_break_a_call_is_noticed():
     assert list(broken_calls(then, now)) == ["a has moved", "b has another default", "c is gone", "d is new"]
 
 
-@pytest.mark.parametrize("name", PROMISES["names"])
-def test_names_keep_their_parameters_and_attributes(name, names):
-    then, now = PROMISES["names"][name], names[name]
-    assert list(broken_calls(then["parameters"], now["parameters"])) == []
-    assert set(then["attributes"]) <= set(now["attributes"])
+def test_both_releases_are_recorded():
+    assert list(RELEASES) == ["357645d", "5e59b84"]
 
 
-@pytest.mark.parametrize("command", PROMISES["flags"])
-def test_commands_keep_their_flags(command):
+@pytest.mark.parametrize(("name", "promises"), promised("names"))
+def test_names_keep_their_parameters_and_attributes(name, promises, names):
+    for then in promises:
+        assert list(broken_calls(then["parameters"], names[name]["parameters"])) == []
+        assert set(then["attributes"]) <= set(names[name]["attributes"])
+
+
+@pytest.mark.parametrize(("command", "promises"), promised("flags"))
+def test_commands_keep_their_flags(command, promises):
     now = interface.flags()[command]
-    for flag, choices in PROMISES["flags"][command].items():
+    for flag, choices in (entry for then in promises for entry in then.items()):
         assert not now[flag] or set(choices) <= set(now[flag])
 
 
-@pytest.mark.parametrize("command", PROMISES["commands"])
-def test_commands_keep_their_exit_status_and_keys(command, files):
+@pytest.mark.parametrize(("command", "promises"), promised("commands"))
+def test_commands_keep_their_exit_status_and_keys(command, promises, files):
     status, data = interface.run(command)
-    assert status == PROMISES["commands"][command]["status"]
-    assert set(PROMISES["commands"][command]["keys"]) - interface.keys(data) == set()
+    for then in promises:
+        assert status == then["status"]
+        assert set(then["keys"]) - interface.keys(data) == set()
+
+
+@pytest.mark.parametrize("stored", ["proved.cert", "refuted.cert"])
+def test_a_certificate_still_verifies(stored, files):
+    assert interface.run(f"verify {stored}")[0] == 0
 
 
 @pytest.mark.parametrize("stored", ["allocation.json", "allocation.csv"])

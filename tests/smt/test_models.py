@@ -20,6 +20,8 @@ from choreproof.smt.solver import Solver, find_model
 from choreproof.smt.violations import violations
 from tests import twins
 
+pytestmark = pytest.mark.without("challenge", "new_process")
+
 
 def all_shapes(n, m):
     return [shape for sizes in bundle_shapes(n, m) for shape in shapes(sizes, m)]

@@ -3,6 +3,8 @@ import pytest
 from benchmarks.faults import FAULTS, NEEDLES, REWRITES, planted, search
 from choreproof import prove, replay
 
+pytestmark = pytest.mark.without("challenge", "new_process")
+
 
 @pytest.mark.slow
 @pytest.mark.parametrize("name", FAULTS | NEEDLES)

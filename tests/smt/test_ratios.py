@@ -10,6 +10,8 @@ from examples import textbook
 from tests import twins
 from tests.smt.code.test_engine import all_to_first, cheapest_taker, round_robin, unfair_when
 
+pytestmark = pytest.mark.without("challenge", "new_process")
+
 
 def reached(report, of):
     costs, paid = report.instance.costs, list(map(twins.cost, report.instance.costs, report.allocation))

@@ -15,6 +15,8 @@ from choreproof.smt.induction.goals import prove_for_all_sizes
 from choreproof.smt.smtlib import Query
 from choreproof.smt.solver import Solver
 
+pytestmark = pytest.mark.without("challenge", "new_process")
+
 POSSIBLE = Query("q", "(declare-const x Real)\n(assert (> x 0.0))")
 IMPOSSIBLE = POSSIBLE.with_assertion("(< x 0.0)")
 

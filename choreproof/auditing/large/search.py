@@ -10,7 +10,7 @@ from choreproof.auditing.depths import SEED
 from choreproof.auditing.large.plan import LARGEST, SLOTS, trial_for
 from choreproof.auditing.large.shrinker import shrink
 from choreproof.auditing.large.trials import FIRST, Outcome, Ties, Trial, judge
-from choreproof.auditing.steps import Departure
+from choreproof.auditing.step_checks import Departure
 from choreproof.core.errors import Undecided
 from choreproof.core.instance import Instance
 from choreproof.core.results import Result, Scope, Verdict

@@ -13,7 +13,7 @@ from typing import Any, NamedTuple
 from choreproof.auditing.algorithms import SCHEME, Algorithm
 from choreproof.auditing.depths import CALL_SECONDS
 from choreproof.auditing.large.planted import FEW_ITEMS, Planted, longest_first
-from choreproof.auditing.steps import Departure, first_departure
+from choreproof.auditing.step_checks import Departure, first_departure
 from choreproof.core.allocations import as_allocation
 from choreproof.core.errors import Undecided
 from choreproof.core.instance import Instance

@@ -9,6 +9,8 @@ import pytest
 from choreproof import prove
 from tests.smt.code import programs
 
+pytestmark = pytest.mark.without("challenge", "new_process")
+
 FOLLOWED = [*list(programs.NEEDLES)[:9], "cache", "min", "argmax", "argsort", "mask", "nan"]
 FOLLOWED += ["floor", "ceiling", "half to even", "array floor"]
 

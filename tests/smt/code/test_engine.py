@@ -25,6 +25,8 @@ from choreproof.smt.code.walk import claim_search, path_search
 from choreproof.smt.code.walk.claim_search import ClaimSearch
 from tests import twins
 
+pytestmark = pytest.mark.without("challenge", "new_process")
+
 
 def only(target, claim="efx", n=2, m=3, **options):
     [result] = prove(target, claim, n=n, m=m, **options).results

@@ -15,6 +15,8 @@ from choreproof.smt.linear import Inequality, Space
 from examples.textbook import round_robin_chores
 from tests import twins
 
+pytestmark = pytest.mark.without("challenge", "new_process")
+
 SPACE = Space(["a", "b"])
 GRID = [(6, a, b) for a, b in product(range(25), repeat=2)]
 FACTORS = [-2, -1, Fraction(-1, 2), Fraction(1, 3), 1, 1, 3]

@@ -27,6 +27,8 @@ from choreproof.smt.code.prove import prove_code
 from choreproof.smt.code.walk.claim_search import ClaimSearch
 from tests.smt.code.test_engine import all_to_first
 
+pytestmark = pytest.mark.without("challenge", "new_process")
+
 DOMAIN = Domain(CLASSES["additive"], 2, 3)
 
 

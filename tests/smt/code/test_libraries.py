@@ -8,6 +8,8 @@ from choreproof.smt.code.instrumentation.bytecode_rewriter import rewritten
 from examples.textbook import round_robin_chores
 from tests.smt.code.test_engine import all_to_first
 
+pytestmark = pytest.mark.without("challenge", "new_process")
+
 
 @pytest.mark.parametrize("width", [100, 120, 130, 240, 300, 5000])
 def test_a_long_line_keeps_a_sound_table_of_lines(width):

@@ -24,6 +24,8 @@ from examples.textbook import round_robin_chores, round_robin_goods
 from tests import twins
 from tests.smt.code.test_engine import all_to_first, cheapest_taker
 
+pytestmark = pytest.mark.without("challenge", "new_process")
+
 
 def by_totals(costs):
     """Its one comparison depends on every entry."""

@@ -4,6 +4,8 @@ from choreproof import InputError, prove, ratio
 from tests.smt.code.test_engine import all_to_first
 from tests.smt.code.test_habits import after, only, take_turns
 
+pytestmark = pytest.mark.without("challenge", "new_process")
+
 
 def three_agents_only(costs):
     assert len(costs) == 3

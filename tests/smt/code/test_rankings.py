@@ -14,6 +14,8 @@ from choreproof.smt.code.prove import prove_code
 from choreproof.smt.code.walk.claim_search import ClaimSearch
 from tests.smt.code.expressions import assert_as_on_plain_numbers, compiled, obstacles, paths
 
+pytestmark = pytest.mark.without("challenge", "new_process")
+
 ORDER = "key = [a, b, c, d].__getitem__; order = sorted(range(4), key=key); "
 
 

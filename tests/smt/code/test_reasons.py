@@ -19,6 +19,8 @@ from choreproof.smt.linear import Inequality, Space
 from tests.smt.code.test_habits import after, take_turns
 from tests.smt.code.test_state import verdict
 
+pytestmark = pytest.mark.without("challenge", "new_process")
+
 
 def test_a_clock_that_the_run_never_reached_is_not_blamed():
     def habit(costs):

@@ -35,6 +35,8 @@ from tests.smt.code.expressions import paths
 from tests.smt.code.test_engine import all_to_first
 from tests.smt.code.test_habits import after
 
+pytestmark = pytest.mark.without("challenge", "new_process")
+
 NEVER = 10**9
 
 

@@ -18,6 +18,8 @@ from choreproof.properties.classes import CLASSES
 from choreproof.properties.domain import Domain
 from choreproof.smt.code.prove import prove_code
 
+pytestmark = pytest.mark.without("challenge", "new_process")
+
 TABLE = {77: True}
 
 
