@@ -31,7 +31,6 @@ _CALLS = ("CALL", "CALL_KW", "CALL_FUNCTION_EX")
 _MAKING = (*_CALLS, "BUILD_SET", "BUILD_MAP", "BUILD_CONST_KEY_MAP")
 _SHOWING = ("__str__", "__repr__", "__format__")
 _GROWING = ("SET_ADD", "SET_UPDATE", "MAP_ADD", "DICT_UPDATE")
-_UNPACKING = ("STORE_FAST", "LOAD_FAST", "LOAD_CONST", "LOAD_SMALL", "UNPACK_", "BINARY_", "LIST_APPEND", "JUMP_BACK")
 
 
 class _Setting(NamedTuple):
@@ -102,6 +101,11 @@ def _call_checks(steps: list[Any]) -> dict[int, list[_Step]]:
             depth = count + 1 + (sys.version_info >= (3, 13))
             copies: list[_Step] = [("COPY", depth), *[("COPY", count + 1)] * count, ("BUILD_TUPLE", count + 1)]
             checks[k] = [*copies, *_call(keys.check_call), ("POP_TOP",)]
+        elif isinstance(step, Instr) and step.name == "CALL_FUNCTION_EX":
+            # Python 3.14 always has a place on the stack for the keywords.
+            depth = 1 + (sys.version_info >= (3, 14) or cast(int, step.arg) & 1)
+            copies = [("COPY", depth + 1 + (sys.version_info >= (3, 13))), ("COPY", depth + 1)]
+            checks[k] = [*copies, *_call(keys.check_starred_call, 2), ("POP_TOP",)]
     return checks
 
 
@@ -113,8 +117,7 @@ def _list_comprehensions(steps: list[Any]) -> dict[int, Callable[..., Any]]:
         head = next(k for k in range(before + 1, len(steps)) if isinstance(steps[k], Instr))
         names = [step.name for step in steps[head + 1 : steps.index(steps[head].arg)] if isinstance(step, Instr)]
         if appends and not (loop.added_to or loop.totals) and (not loop.read or any("_IF_" in name for name in names)):
-            only_unpacks = not loop.read and all(name.startswith(_UNPACKING) for name in names)
-            found[before] = partial(comprehensions.begin_comprehension, None if only_unpacks else loop.read)
+            found[before] = partial(comprehensions.begin_comprehension, loop.read)
     return found
 
 
@@ -134,6 +137,10 @@ def _replaced(step: Instr, before: object, setting: _Setting) -> Iterator[_Step]
         yield from (("COPY", 2), ("COPY", 2), ("BUILD_TUPLE", 2), *_call(keys.check_two), ("POP_TOP",))
     if now.hashing and step.name == "MATCH_KEYS":
         yield from (("COPY", 2), ("COPY", 2), *_call(keys.check_pattern, 2), ("POP_TOP",))
+    if now.hides_state and step.name.endswith(("_IF_NONE", "_IF_NOT_NONE")):
+        yield from _call(hooks.before_test_for_none)
+    if now.hides_state and step.name == "IS_OP" and _loads_a_singleton(before):
+        yield from (("SWAP", 2), *_call(hooks.before_test_for_none), ("SWAP", 2))
     yield from _with_stand_ins(step, before, setting)
     if (setting.checks_results and step.name in _CALLS) or (step.name == "BINARY_OP" and step.arg in _SET_GROWERS):
         yield from _call(sets.refused_if_unwatched)
@@ -172,6 +179,8 @@ def _with_stand_ins(step: Instr, before: object, setting: _Setting) -> list[_Ste
             return _call(hooks.is_not_same if argument else built_ins.is_same, 2)
         case "MATCH_CLASS":  # which takes no stand-in for a class
             return [("SWAP", 2), *_call(real), ("SWAP", 2), ()]
+        case "MATCH_SEQUENCE" | "MATCH_MAPPING":
+            return [*_call(hooks.before_match), ()]
         case "PUSH_EXC_INFO":
             return [(), *_call(hooks.caught)]
         case "BUILD_SET":

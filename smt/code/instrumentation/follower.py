@@ -45,6 +45,7 @@ class _Mode(NamedTuple):
 
     hashing: bool
     unordered: bool
+    hides_state: bool
     libraries: tuple[str, ...]
 
 
@@ -93,6 +94,7 @@ class Follower:
         try:
             return run()
         finally:
+            path.finish()
             now.path = NO_PATH
             for function, code, version in swaps:
                 if function.__code__ is version:
@@ -116,7 +118,8 @@ class Follower:
         if now.stale:
             raise Undecided(f"the target keeps state: at {now.stale.quoted} it uses a cost from an earlier call")
         if sightings:
-            self.seeds_itself |= bool(sightings.seeded)
+            if sightings.seeded and not self.seeds_itself:  # the draws of the symbolic run were refused for nothing
+                self.seeds_itself, self._changes = True, self._changes + 1
             self.uses_random |= self.seeds_itself or refusals.RANDOM in sightings.readings.values()
             if sightings.new_code and not self._meet(sightings.new_code.values(), is_repeat):
                 return self._plain(run, watch, is_repeat=True)
@@ -129,7 +132,7 @@ class Follower:
             self._adopt([])
 
     def _current_mode(self) -> _Mode:
-        return _Mode(now.hashing, now.unordered, () if self._is_built_in else hooks.libraries_in_use())
+        return _Mode(now.hashing, now.unordered, now.hides_state, () if self._is_built_in else hooks.libraries_in_use())
 
     def _meet(self, seen: Iterable[tuple[CodeType, dict[str, Any]]], is_repeat: bool) -> bool:
         """Adopt the functions whose code has run. False if it takes another run to tell which they are."""

@@ -8,8 +8,9 @@ from operator import is_
 from types import SimpleNamespace
 from typing import Any
 
-from choreproof.smt.code.stand_ins import built_ins, chance, clocks, keys, mathematics, sets, text
+from choreproof.smt.code.stand_ins import built_ins, chance, clocks, keys, mathematics, number_methods, sets, text
 from choreproof.smt.code.stand_ins.registry import attribute, stand_in
+from choreproof.smt.code.values.opaque import LeftValue, is_opaque
 from choreproof.smt.code.values.paths import Operation, give_up, now
 
 # Importing them registers their stand-ins.
@@ -17,7 +18,7 @@ __all__ = ["built_ins", "chance", "clocks", "keys", "mathematics", "sets", "text
 
 _OPTIONAL = {"numpy": "numpy.constructors", "networkx": "graphs"}
 _OUR_TYPES = re.compile(
-    r"\b(Symbolic|Derived|Opaque|_Leftover|_Label|Logarithm|_Address|CostArray|StandIn|Pending|LazyIndices|Watched\w*Set)\b"
+    r"\b(Symbolic|Derived|Opaque|_Leftover|LeftValue|_Label|Logarithm|_Address|CostArray|StandIn|Pending|LazyIndices|Watched\w*Set)\b"
     "|RankingReader|'Truth'|Numeral"
     "|must be (an array|of ArrayType)|Cannot cast array data"  # numpy's complaints about an array of ours
 )
@@ -45,11 +46,23 @@ def replaced(value: Any) -> Any:
         function, *arguments = parts = [replaced(part) for part in (value.func, *value.args)]
         if not all(map(is_, parts, (value.func, *value.args))):
             return partial(function, *arguments, **{name: replaced(part) for name, part in value.keywords.items()})
+    if checked := number_methods.checked(value):
+        return checked
     return keys.checked_lookup(value) if now.hashing and keys.is_a_lookup(value) else stand_in(value)
 
 
 def is_not_same(left: Any, right: Any) -> bool:
     return not built_ins.is_same(left, right)
+
+
+def before_test_for_none(value: Any) -> Any:
+    """Or for True or False. `is` asks nothing of the value, so it could not refuse by itself."""
+    return value._refuse() if type(value) is LeftValue else value
+
+
+def before_match(subject: Any) -> Any:
+    """Python tells a sequence or a mapping by a flag of its type."""
+    return subject._refuse() if is_opaque(subject) and not subject._kind else subject
 
 
 def caught(error: BaseException) -> BaseException:

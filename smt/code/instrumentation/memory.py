@@ -18,14 +18,14 @@ from choreproof.smt.code.instrumentation import hooks
 from choreproof.smt.code.instrumentation.state import MISSING, Container, Slot, State
 from choreproof.smt.code.stand_ins.sets import watched
 from choreproof.smt.code.values import refusals
-from choreproof.smt.code.values.opaque import Opaque, is_opaque
-from choreproof.smt.code.values.paths import Operation
+from choreproof.smt.code.values.opaque import LeftValue
+from choreproof.smt.code.values.paths import Operation, now
 from choreproof.smt.code.values.places import is_library
 
 _MOST_ENTRIES = 100_000
 
 
-class _Leftover(Opaque):
+class _Leftover(LeftValue):
     """In place of a container. Once that has been cleared, it holds nothing from an earlier call."""
 
     __slots__ = ("_container", "_holders")
@@ -106,12 +106,13 @@ class Memory:
             slot.put(make())  # type: ignore[misc]
 
     def changed(self) -> list[Any]:
-        """During a run: the variables' values and the containers that are not as they were."""
+        """During a run: all that is not as it was, and whatever can change without our seeing it."""
+        unseen = [*self.state.caches, *self.state.context_variables]
         if self._contents and self._contents.are_unchanged():
-            return []
+            return unseen
         variables = ((slot.name, slot.get(), first) for slot, first in self.state.variables)
         found = [part for name, value, first in variables if value is not first for part in (name, value)]
-        return found + [container.value for container in self.state.containers if container.has_changed()]
+        return unseen + found + [container.value for container in self.state.containers if container.has_changed()]
 
     def undisguise(self) -> None:
         while self._put_back:
@@ -143,7 +144,7 @@ class Memory:
                 self.was_left = True
                 slot.put(first)  # type: ignore[misc]
                 if judge and not ((first is None or first is MISSING) and self._is_as_before(id(slot), value)):
-                    self._replace(slot, lambda name=slot.name: Opaque(refusals.state(name)), anew=True)  # type: ignore[misc]
+                    self._replace(slot, lambda name=slot.name: LeftValue(refusals.state(name)), anew=True)  # type: ignore[misc]
         for container in state.containers:
             if container.has_changed():
                 self.was_left = True
@@ -172,8 +173,10 @@ class Memory:
                 raise Undecided(f"symbolic costs cannot follow {refusal.name}: {refusal.advice}")
 
     def _replace(self, slot: Slot, make: Callable[[], Any], *, anew: bool = False) -> None:
-        is_new = id(slot) not in self._replacements
-        if is_new or (anew and not is_opaque(self._replacements[id(slot)][1]())):
+        now.hides_state |= anew
+        earlier = self._replacements.get(id(slot))
+        # A variable that is assigned to may hold anything, and not just the container that it began with.
+        if not earlier or (anew and type(earlier[1]()) not in (LeftValue, type(make()))):
             self._replacements[id(slot)] = slot, make
             self.changes, self.last_changed = self.changes + 1, slot.name
 

@@ -89,6 +89,7 @@ class State:
         self.containers: list[Container] = []
         self.namespaces: list[tuple[str, Any, set[str]]] = []  # objects, with the names of their attributes
         self.caches: list[Any] = []
+        self.context_variables: list[ContextVar[Any]] = []
         self.sources: list[tuple[str, Any]] = []  # generators and iterators, which change when they are read
         self.holders: dict[int, list[Slot]] = {}  # of each object, by its id
         self.functions: list[FunctionType] = []
@@ -146,8 +147,9 @@ class State:
         elif kind in (staticmethod, classmethod) or hasattr(kind, "cache_clear"):
             self.caches += [value] if hasattr(kind, "cache_clear") else []
             yield Slot(name, lambda: getattr(value, "__wrapped__", None), None)
-        elif kind is ContextVar and _has_a_value(value):
-            yield self._variable(Slot(name, value.get, value.set))
+        elif kind is ContextVar:
+            self.context_variables.append(value)
+            yield from [self._variable(Slot(name, value.get, value.set))] if _has_a_value(value) else ()
         elif kind is property:
             yield from _constants(name, (value.fget, value.fset, value.fdel))
         elif kind is partial:

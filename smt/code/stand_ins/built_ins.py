@@ -1,17 +1,20 @@
 """Python's built-in functions."""
 
 import builtins
+import dis
 import fractions
 import math
 import operator
 import sys
 from collections.abc import Callable
 from fractions import Fraction
+from functools import lru_cache
+from types import CodeType, FrameType, GeneratorType
 from typing import Annotated, Any
 
 from choreproof.smt.code.stand_ins import keys, orders  # noqa: F401 - `orders` registers its functions
 from choreproof.smt.code.stand_ins.registry import DISGUISES, NAMES, attribute, real, replaces, stand_in
-from choreproof.smt.code.stand_ins.sets import has_fixed_hash, in_any_order
+from choreproof.smt.code.stand_ins.sets import has_fixed_hash, in_any_order, is_unordered
 from choreproof.smt.code.values import refusals
 from choreproof.smt.code.values.kinds import FLOAT, TEXT, WHOLE, is_float, is_unknown, kind_of_type
 from choreproof.smt.code.values.opaque import Numeral, Opaque, is_opaque, opaque_here
@@ -25,8 +28,29 @@ Scalar = Annotated[Any, is_unknown]
 Number = Annotated[Any, kind_of]
 
 
-@replaces(builtins, "sum", "any", "all")
-def _gathered(function: Any, values: Any, /, *rest: Any, **keywords: Any) -> Any:
+@replaces(builtins, "any", "all")
+def _short_circuit(function: Any, values: Any, /) -> Any:
+    """It may stop early, and whoever else holds the iterator can then read the rest."""
+    return function(in_any_order(values) if is_unordered(values) or _is_written_in_the_call(values) else values)
+
+
+def _is_written_in_the_call(values: Any) -> bool:
+    """Whether it is a generator expression between the parentheses of the call that is running."""
+    if type(values) is not GeneratorType or not now.path.orders:
+        return False
+    frame = _calling_frame()
+    return _ends_where_call_does(values.gi_code, frame.f_code, frame.f_lasti)
+
+
+@lru_cache(256)
+def _ends_where_call_does(generator: CodeType, code: CodeType, call: int) -> bool:
+    _, line, _, column = list(code.co_positions())[call // 2]
+    places = (step.positions for step in dis.get_instructions(code) if step.argval is generator)
+    return column is not None and any(place and place[1::2] == (line, column) for place in places)
+
+
+@replaces(builtins, "sum")
+def _sum(function: Any, values: Any, /, *rest: Any, **keywords: Any) -> Any:
     """A sum with a start may be one of lists, in which order matters."""
     return function(values, *rest, **keywords) if rest or keywords else function(in_any_order(values))
 
@@ -142,7 +166,10 @@ def _id(function: Any, value: Any, /) -> Any:
 
 @replaces(builtins, "hash")
 def _hash(function: Any, value: Any, /) -> Any:
-    if has_fixed_hash(value) or _is_for_a_hash():
+    if _is_for_a_hash():
+        with keys.HashedParts(value):
+            return function(value)
+    if has_fixed_hash(value):
         return function(value)
     keys.require_hashable(value)
     return opaque_here(refusals.ADDRESS, finite=True, kind=WHOLE)
@@ -150,10 +177,15 @@ def _hash(function: Any, value: Any, /) -> Any:
 
 def _is_for_a_hash() -> bool:
     """Whether the stand-in that asks was called by a `__hash__` method."""
-    frame: Any = sys._getframe(2)
-    while module_of(frame).endswith("stand_ins.registry"):
+    return _calling_frame().f_code.co_name == "__hash__"
+
+
+def _calling_frame() -> FrameType:
+    """Of the stand-in that is running."""
+    frame: Any = sys._getframe(1)
+    while module_of(frame).endswith(("stand_ins.registry", "stand_ins.built_ins")):
         frame = frame.f_back
-    return bool(frame.f_code.co_name == "__hash__")
+    return frame  # type: ignore[no-any-return]
 
 
 @replaces(operator, "is_", "is_not")

@@ -10,27 +10,23 @@ from choreproof.smt.code.stand_ins.lazy_lists import (
     RankingReader,
     SortableList,
     can_be_pending,
-    is_atomic,
     set_class,
     unordered_rounds,
 )
 
 
-def begin_comprehension(variables: Sequence[str] | None, result: list[Any], iterator: Any) -> tuple[Any, list[Any]]:
+def begin_comprehension(variables: Sequence[str], result: list[Any], iterator: Any) -> tuple[Any, list[Any]]:
     """Rewritten code calls this before a list comprehension, and goes on with the iterator and list that it returns.
 
     If its rounds have no side effects, they can take the undecided values in any order. The result is ranked alike.
-    `variables` are those that it reads, or None if it only takes each value apart.
+    `variables` are those that it reads.
     """
     is_unread = type(iterator) is RankingReader and iterator.source and type(result) in (list, SortableList)
     source = iterator.source() if is_unread and not result else None
     if type(source) is not HalfSorted or not (part := source._open_part()):
         return iterator, result
     frame, elements, (start, ranking) = sys._getframe(1), source._in_any_order(), part
-    rounds: Any = elements
-    if variables is not None or not all(map(is_atomic, elements)):
-        rounds = unordered_rounds(elements, lambda: [*map(frame.f_locals.get, variables or ())])
-    if rounds is None:
+    if (rounds := unordered_rounds(elements, lambda: [*map(frame.f_locals.get, variables)])) is None:
         return iterator, result
     size = len(ranking.undecided)
     ranking = ranking.among(range(size), ranking.undecided)  # the rounds may decide more of the original
@@ -50,7 +46,6 @@ def begin_comprehension(variables: Sequence[str] | None, result: list[Any], iter
     def adds_one_at_most() -> bool:
         return all(after - before <= 1 for before, after in pairwise([*lengths, len(made)])) and can_be_pending(made)
 
-    if rounds is not elements:
-        rounds.checks.append(adds_one_at_most)
+    rounds.checks.append(adds_one_at_most)
     iterator.entries, iterator.source = iter(()), None
     return values(), made

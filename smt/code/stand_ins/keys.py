@@ -6,10 +6,12 @@ equals some other number among its keys. These checks refuse the run wherever th
 
 import collections
 import functools
+import operator
 from collections.abc import Iterable, Iterator
+from contextlib import suppress
 from numbers import Number
-from types import BuiltinMethodType, FunctionType, MappingProxyType, MethodDescriptorType, MethodType
-from typing import Any
+from types import BuiltinMethodType, FunctionType, MappingProxyType, MethodDescriptorType, MethodType, SimpleNamespace
+from typing import Any, ClassVar
 
 from choreproof.smt.code.stand_ins.registry import Function, StandIn, attribute, real, replaces, stand_in
 from choreproof.smt.code.stand_ins.sets import WatchedFrozenSet, WatchedSet
@@ -34,11 +36,17 @@ _MAKERS = {kind.__name__: kind for kind in (dict, set, frozenset)} | {
     name: getattr(collections, name) for name in ("Counter", "defaultdict", "OrderedDict")
 }
 _OF_KEYED = frozenset((*_ONE_KEY, *_MANY_KEYS, "fromkeys"))
-METHODS = _OF_KEYED.union(_SEARCHES, _MAKERS)
+_OPERATORS = {
+    getattr(operator, name): name
+    for name in "contains getitem setitem delitem eq ne lt le gt ge or_ and_ sub xor ior iand isub ixor".split()  # noqa: SIM905
+}
+_GETTERS = (operator.itemgetter, operator.methodcaller)
+METHODS = _OF_KEYED.union(_SEARCHES, _MAKERS, _OPERATORS.values(), (kind.__name__ for kind in _GETTERS))
 
 _VIEWS: tuple[type, ...] = (type({}.keys()), type({}.items()))
 _KEYED: tuple[type, ...] = (set, frozenset, dict, MappingProxyType, *_VIEWS)
 _SEQUENCES: tuple[type, ...] = (list, tuple, collections.deque, type({}.values()))
+_COMPOUND = (*_KEYED, *_SEQUENCES, SimpleNamespace)
 _CACHE = type(functools.cache(len))
 _MAX_DEPTH = 6
 _OF_TWO_SETS = (
@@ -60,7 +68,7 @@ def check_one(value: Any) -> Any:
 def check_two(pair: tuple[Any, Any]) -> None:
     """The operands of `in`, of a subscript, or of an operator."""
     left, right = pair
-    if issubclass(type(left), _KEYED + _SEQUENCES) and issubclass(type(right), _KEYED + _SEQUENCES):
+    if _is_compared_by_parts(type(left)) and _is_compared_by_parts(type(right)):
         _check_nested(left, right)
     for container, other in (pair, pair[::-1]):
         if issubclass(type(container), _KEYED):
@@ -90,10 +98,18 @@ def _inner_keys(value: Any, depth: int) -> Iterator[Any]:
     kind = type(value)
     if issubclass(kind, _KEYED):
         yield from _keys(value)
-    if depth < _MAX_DEPTH and issubclass(kind, (dict, *_SEQUENCES)):
-        for part in dict.values(value) if issubclass(kind, dict) else _stored(value):
-            if issubclass(type(part), _KEYED + _SEQUENCES):
-                yield from _inner_keys(part, depth + 1)
+    if issubclass(kind, (dict, *_SEQUENCES)):
+        parts = dict.values(value) if issubclass(kind, dict) else _stored(value)
+    else:
+        parts = () if issubclass(kind, _KEYED) else _attributes(value)
+    for part in parts if depth < _MAX_DEPTH else ():
+        if _is_compared_by_parts(type(part)):
+            yield from _inner_keys(part, depth + 1)
+
+
+def _is_compared_by_parts(kind: type) -> bool:
+    """By code that may not have been rewritten."""
+    return issubclass(kind, _COMPOUND) or hasattr(kind, "__dataclass_fields__")
 
 
 def _stored(sequence: Any) -> Iterable[Any]:
@@ -106,6 +122,12 @@ def checked_method(owner: Any, name: str) -> Any:
     kind: Any = real(owner)
     if owner is collections and name in _MAKERS:
         return _checked_maker(getattr(owner, name, None))
+    if owner is operator:
+        return checked_lookup(found) if is_a_lookup(found := getattr(owner, name, None)) else None
+    if type(owner) is super and name in _OF_KEYED and hasattr(owner, name):
+        receiver = object.__getattribute__(owner, "__self__")
+        method = attribute(owner, name) or getattr(owner, name)
+        return _CheckedMethod(receiver, name, method) if issubclass(type(receiver), _KEYED) else None
     if isinstance(kind, type) and issubclass(kind, _KEYED) and hasattr(kind, name) and name in _OF_KEYED:
         if name == "fromkeys":
             return lambda *arguments, **keywords: check_one(getattr(kind, name)(*arguments, **keywords))
@@ -150,6 +172,25 @@ class _CheckedMethod:
             yield entry
 
 
+class _CheckedOperator:
+    """A function of `operator`, or one of its getters. `map` or a sort may call it where no rewritten code looks."""
+
+    def __init__(self, function: Any) -> None:
+        self._function = function
+
+    def __call__(self, *arguments: Any, **keywords: Any) -> Any:
+        function = self._function
+        if type(function) is type:
+            return _CheckedOperator(function(*arguments, **keywords))
+        if type(function) is operator.methodcaller:
+            check_call((function, *arguments))
+        else:
+            looked_up = function.__reduce__()[1] if type(function) is operator.itemgetter else arguments[1:2]
+            for key in looked_up if arguments else ():
+                check_two((arguments[0], key))
+        return function(*arguments, **keywords)
+
+
 def _has_keys(value: Any) -> bool:
     return issubclass(type(value), _KEYED) or hasattr(type(value), "keys")
 
@@ -167,10 +208,10 @@ def _checked_maker(kind: Any) -> StandIn | None:
 def is_a_lookup(value: Any) -> bool:
     """Compiled code that hashes its arguments: `dict`, a cache, or a method such as `TABLE.get` in a variable."""
     if type(value) is BuiltinMethodType:
-        return isinstance(value.__self__, _KEYED) and value.__name__ in METHODS
+        return value in _OPERATORS or (isinstance(value.__self__, _KEYED) and value.__name__ in METHODS)
     if type(value) is MethodDescriptorType:
         return value.__objclass__ in _KEYED and value.__name__ in METHODS
-    return type(value) is _CACHE or (type(value) is type and value in _MAKERS.values())
+    return type(value) in (_CACHE, *_GETTERS) or (type(value) is type and value in (*_MAKERS.values(), *_GETTERS))
 
 
 def checked_lookup(value: Any) -> Any:
@@ -178,6 +219,8 @@ def checked_lookup(value: Any) -> Any:
         return value
     if type(value) is _CACHE:
         return _checked_cache(value)
+    if value in _OPERATORS or value in _GETTERS or type(value) in _GETTERS:
+        return _CheckedOperator(value)
     if type(value) is type:
         return _checked_maker(value)
     return checked_method(getattr(value, "__objclass__", None) or value.__self__, value.__name__) or value
@@ -216,10 +259,16 @@ def check_call(parts: tuple[Any, ...]) -> None:
         give_up(refusals.UNSEEN_KEYS)
 
 
+def check_starred_call(callee: Any, arguments: Any) -> None:
+    """As in `callee(*arguments)`. An iterator cannot be looked into without using it up."""
+    if issubclass(type(arguments), _SEQUENCES):
+        check_call((callee, *_stored(arguments)))
+
+
 def _holds_unknown_keys(value: Any, depth: int) -> bool:
     kind = type(value)
     if issubclass(kind, (dict, *_VIEWS)):
-        return any(is_symbolic(part) for key in value for _, part in _numbers_in(key, ()))
+        return any(is_symbolic(part) for key in _keys(value) for _, part in _numbers_in(key, ()))
     is_nested = depth < 2 and issubclass(kind, _SEQUENCES)
     return is_nested and any(_holds_unknown_keys(part, depth + 1) for part in _stored(value))
 
@@ -247,7 +296,8 @@ def require_hashable(value: Any) -> None:
 
 
 def _keys(container: Any) -> Iterable[Any]:
-    base = next((base for base in (set, frozenset) if isinstance(container, base)), None)
+    """Without running the `__iter__` of a subclass."""
+    base: Any = next((base for base in (set, frozenset, dict) if isinstance(container, base)), None)
     return base.__iter__(container) if base else container
 
 
@@ -286,16 +336,18 @@ def _check(keys: Iterable[Any]) -> None:
 
 
 def _numbers_in(key: Any, position: tuple[object, ...]) -> Iterator[tuple[object, Any]]:
+    """Each number that the key's hash may rest on, with its position in the key."""
+    if len(position) < _MAX_DEPTH and _has_own_hash(type(key)):
+        parts = HashedParts.of(key)
+        yield from _numbers_in(parts[0] if len(parts) == 1 else tuple(parts), position) if parts else ()
     if is_symbolic(key) or kind_of_type(type(key)) or issubclass(type(key), Number):
         yield position, key
     elif is_opaque(key):
         return
-    elif len(position) < _MAX_DEPTH and isinstance(key, set | frozenset):
+    elif isinstance(key, set | frozenset):
         for part in _keys(key):
             yield from _numbers_in(part, (*position, None))
-    elif len(position) < _MAX_DEPTH and (
-        isinstance(key, tuple | list | dict) or hasattr(key, "__dict__") or hasattr(key, "__slots__")
-    ):
+    elif isinstance(key, tuple) or (len(position) < _MAX_DEPTH and type(key) is not str):  # objects can form a cycle
         parts = key if isinstance(key, tuple) else _fields(key)
         for k, part in enumerate(parts):
             yield from _numbers_in(part, (*position, (k, len(parts))))
@@ -307,7 +359,41 @@ def _fields(value: Any) -> list[Any]:
     kind: Any = type(value)
     if is_library(kind.__module__) or kind.__hash__ in (None, object.__hash__):
         return []
-    return [
-        *getattr(value, "__dict__", {}).values(),
-        *(getattr(value, s, None) for s in getattr(value, "__slots__", ())),
-    ]
+    return _attributes(value)
+
+
+def _attributes(value: Any) -> list[Any]:
+    slots = (slot for base in type(value).__mro__ for slot in vars(base).get("__slots__", ()))
+    return [*getattr(value, "__dict__", {}).values(), *(getattr(value, slot, None) for slot in slots)]
+
+
+def _has_own_hash(kind: type) -> bool:
+    return type(kind.__hash__) is FunctionType and not is_library(kind.__module__)
+
+
+class HashedParts:
+    """What a `__hash__` method hands to `hash`. That need not be a field: it may be their sum, say."""
+
+    _found: ClassVar[list[Any] | None] = None  # None unless `of` is waiting for them
+
+    @classmethod
+    def of(cls, key: Any) -> list[Any]:
+        found = cls._found = []
+        try:
+            with suppress(Exception):  # the run itself will raise it
+                hash(key)
+        finally:
+            cls._found = None
+        return [part for part in found if part is not key]
+
+    def __init__(self, part: Any) -> None:
+        self._part, self._outer = part, HashedParts._found
+
+    def __enter__(self) -> None:
+        """The part is about to be hashed. What it hashes in turn is no part of the outer key."""
+        if self._outer is not None:
+            self._outer.append(self._part)
+        HashedParts._found = None
+
+    def __exit__(self, *error: object) -> None:
+        HashedParts._found = self._outer

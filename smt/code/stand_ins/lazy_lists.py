@@ -32,8 +32,14 @@ class SortableList(list[Any]):
     __slots__ = ()
     __class__ = property(lambda self: list)
 
+    def __iter__(self) -> Iterator[Any]:
+        return map(decided, list.__iter__(self))  # the loop that reads it may sort it
+
+    def __reversed__(self) -> Iterator[Any]:
+        return map(decided, list.__reversed__(self))
+
     def sort(self, *, key: Any = None, reverse: Any = False) -> None:
-        keys = [*self] if key is None else []
+        keys = [*list.__iter__(self)] if key is None else []
         if key is not None:  # as in any sort, the key must find the list empty and leave it so
             list.sort(self, key=lambda value: keys.append(key(value)) or 0)  # type: ignore[func-returns-value]
         if order := ranked(self, keys, reverse):
@@ -71,9 +77,6 @@ class HalfSorted(SortableList):
 
     def __iter__(self) -> Iterator[Any]:
         return RankingReader(list.__iter__(self), lambda: self)
-
-    def __reversed__(self) -> Iterator[Any]:
-        return RankingReader(list.__reversed__(self))
 
     def __contains__(self, value: Any) -> bool:
         if self._open_part() and _is_a_name(value) and all(map(_is_a_name, values := self._in_any_order())):
@@ -180,7 +183,9 @@ def _after_deciding(name: str) -> Function:
     return method
 
 
-for _name in {*vars(list), *_REFLECTED} - {*vars(HalfSorted), "copy", "__iadd__"} - _MOVING - _OF_EVERY_OBJECT:
+for _name in (
+    {*vars(list), *_REFLECTED} - {*vars(HalfSorted), "copy", "__iadd__", "__reversed__"} - _MOVING - _OF_EVERY_OBJECT
+):
     if callable(getattr(list, _name, print)):
         setattr(HalfSorted, _name, _after_deciding(_name))
 for _ours in (SortableList, HalfSorted):

@@ -78,6 +78,8 @@ def _deep_copy(self: Any, memo: dict[int, Any]) -> Any:
 class WatchedSet(set[Any]):
     """A copy or a union is built by the steps that Python takes, so numbers lie in the same order in it."""
 
+    __slots__ = ()
+    __class__ = property(lambda self: set)
     __iter__, __repr__, __deepcopy__ = _iterated, _shown, _deep_copy
 
     def pop(self) -> Any:
@@ -102,6 +104,8 @@ class WatchedSet(set[Any]):
 
 
 class WatchedFrozenSet(frozenset[Any]):
+    __slots__ = ()
+    __class__ = property(lambda self: frozenset)
     __iter__, __repr__, __deepcopy__ = _iterated, _shown, _deep_copy
 
     def copy(self) -> "WatchedFrozenSet":

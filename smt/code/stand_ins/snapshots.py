@@ -4,10 +4,12 @@ import enum
 import gc
 import logging
 import operator
+import sys
 import types
 from collections import OrderedDict, defaultdict, deque
 from collections.abc import Callable, Iterable, Sequence
 from contextlib import suppress
+from contextvars import ContextVar
 from functools import cached_property, lru_cache, partial
 from typing import Any
 
@@ -24,9 +26,9 @@ _MOST_OBJECTS = 10_000
 _WRITTEN_IN_PYTHON = 1 << 9  # Py_TPFLAGS_HEAPTYPE, without the next
 _IMMUTABLE_TYPE = 1 << 8
 
-# Nothing that a run can read changes in these. What a module holds is compared with the target's other variables.
+# Nothing that a run can read changes in these.
 _CONSTANTS = (
-    *(str, bytes, type(None), range, enum.Enum, Symbolic, Opaque, Linear, StandIn, types.ModuleType, cached_property),
+    *(type(None), range, Symbolic, Opaque, Linear, StandIn, cached_property),
     *(logging.Logger, logging.LoggerAdapter, types.MemberDescriptorType, types.MethodDescriptorType),
     *(operator.itemgetter, operator.attrgetter, types.WrapperDescriptorType),
 )
@@ -34,9 +36,9 @@ _SEQUENCES = (list, tuple, set, frozenset, deque)
 # The garbage collector sees all that these hold.
 _WRAPPERS: tuple[type, ...] = (
     *(types.CellType, types.MethodType, types.BuiltinMethodType, types.MethodWrapperType, partial, property),
-    *(staticmethod, classmethod, type({}.keys()), type({}.values()), type({}.items())),
+    *(staticmethod, classmethod, type({}.keys()), type({}.values()), type({}.items()), type(lru_cache(len))),
 )
-_KNOWN_BASES = {object, dict, defaultdict, OrderedDict, types.SimpleNamespace, *_SEQUENCES}
+_KNOWN_BASES = {object, str, bytes, dict, defaultdict, OrderedDict, types.SimpleNamespace, *_SEQUENCES}
 
 
 class Snapshot:
@@ -69,9 +71,15 @@ def _are_same(one: Sequence[Any] | None, other: Sequence[Any]) -> bool:
 @lru_cache(512)
 def _reader_for(kind: type) -> _PartsOf | None:
     """What lists the parts of such an object. None if it has none that matter."""
-    is_constant = issubclass(kind, _CONSTANTS) or kind.__name__ == "_tuplegetter" or kind.__name__.endswith("DType")
-    if is_constant or kind_of_type(kind):
+    is_constant = issubclass(kind, _CONSTANTS) or kind.__name__.endswith(("_tuplegetter", "_lru_list_elem", "DType"))
+    if is_constant or kind in (str, bytes) or kind_of_type(kind):
         return None
+    if issubclass(kind, types.ModuleType):
+        return _of_module
+    if issubclass(kind, enum.Enum):
+        return lambda member: [part for name, part in vars(member).items() if name != "__objclass__"]
+    if kind is ContextVar:
+        return lambda variable: (variable.get(None),)
     if kind in _SEQUENCES:
         return tuple
     if kind is dict:
@@ -103,7 +111,17 @@ def _of_function(function: Any) -> Sequence[Any] | None:
 def _of_class(kind: type) -> Sequence[Any]:
     if is_library(kind.__module__):
         return ()
-    return (*(part for name, part in vars(kind).items() if not name.startswith(("__", "_abc_"))), *kind.__bases__)
+    parts = (
+        part
+        for name, part in vars(kind).items()
+        if type(part) in (types.FunctionType, int, list) or not name.startswith(("__", "_abc_"))
+    )
+    return (*parts, *kind.__bases__)
+
+
+def _of_module(module: types.ModuleType) -> Sequence[Any]:
+    """What an imported one holds is compared with the target's other variables."""
+    return () if sys.modules.get(module.__name__) is module else (vars(module),)
 
 
 def _of_instance(sequence_bases: list[Any], slots: list[Any], value: Any) -> Sequence[Any]:

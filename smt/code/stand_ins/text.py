@@ -16,13 +16,14 @@ from typing import Any
 
 from choreproof.smt.code.stand_ins.registry import intercepts, replaces
 from choreproof.smt.code.values import refusals
-from choreproof.smt.code.values.kinds import TEXT, WHOLE, is_unknown
+from choreproof.smt.code.values.kinds import TEXT, WHOLE, is_unknown, kind_of_type
 from choreproof.smt.code.values.opaque import Numeral, is_opaque, opaque_here
 from choreproof.smt.code.values.paths import Formatted, Note, give_up, now
 from choreproof.smt.code.values.places import NOWHERE, caller, is_library, place_of
 from choreproof.smt.code.values.symbolic import is_symbolic
 
 _DECIMALS = re.compile(r"\d*(\.\d+)?[efg]")
+_NO_EXAMPLE = object()
 _LEVELS = {"debug": 10, "info": 20, "warning": 30, "error": 40, "exception": 40, "critical": 50, "log": None}
 
 
@@ -40,8 +41,36 @@ def _made_as_text(make: Callable[..., Any], /, *arguments: Any, **keywords: Any)
             raise
     if path.texts == before:
         return text
+    if make is format or make is operator.mod or type(getattr(make, "__self__", None)) is str:
+        _check_format(make, arguments, keywords)
     path.note(Note.TEXT)
     return opaque_here(refusals.TEXT, kind=TEXT)
+
+
+def _check_format(make: Callable[..., Any], arguments: tuple[Any, ...], keywords: dict[str, Any]) -> None:
+    """Raise what a format that does not fit its values would, as `d` does not fit a float."""
+    errors = []
+    for number in (1, -1):
+        if (given := _with_examples((arguments, keywords), number)) is _NO_EXAMPLE:
+            return
+        try:
+            make(*given[0], **given[1])
+        except Exception as error:
+            errors.append(error)
+    if errors:
+        raise errors[0] if errors[1:] else now.path.stop(refusals.arguments(format))
+
+
+def _with_examples(value: Any, number: int) -> Any:
+    """The number in place of each cost. An object of the user's has no example, since showing it runs her code."""
+    if is_symbolic(value) or (is_opaque(value) and value._kind):
+        return value._kind[0](number)
+    if type(value) not in (tuple, dict):
+        return value if type(value) is str or kind_of_type(type(value)) else _NO_EXAMPLE
+    parts = [_with_examples(part, number) for part in (value.values() if type(value) is dict else value)]
+    if any(part is _NO_EXAMPLE for part in parts) or (type(value) is dict and set(map(type, value)) - {str}):
+        return _NO_EXAMPLE
+    return dict(zip(value, parts)) if type(value) is dict else tuple(parts)
 
 
 @replaces(pprint, "pformat")

@@ -1,17 +1,15 @@
 """Where an unknown cost may be hashed: only for a set or dict whose other keys the engine gets to check."""
 
-import dis
 from types import FrameType
 from typing import Any
 
-from choreproof.smt.code.values.places import is_library, module_of
+from choreproof.smt.code.values.places import instruction_of, is_library, module_of
 
 # The rewritten code checks the operands of these instructions, or what they build.
 _CHECKED_INSTRUCTIONS = {
     *("CONTAINS_OP", "BINARY_SUBSCR", "STORE_SUBSCR", "DELETE_SUBSCR", "BINARY_OP", "COMPARE_OP"),
     *("BUILD_SET", "BUILD_MAP", "BUILD_CONST_KEY_MAP", "SET_ADD", "SET_UPDATE", "MAP_ADD", "DICT_UPDATE"),
 }
-_CHECKED_OPCODES = {number for name, number in dis.opmap.items() if name in _CHECKED_INSTRUCTIONS}
 _STAND_INS = "choreproof.smt.code.stand_ins."
 # These check the keys themselves, or copy keys that were checked.
 _CHECKING = (f"{_STAND_INS}keys.", f"{_STAND_INS}sets.", "copy.")
@@ -25,14 +23,6 @@ def keys_are_checked(hashing: FrameType) -> bool:
         module = module_of(frame)
         name = f"{module}.{frame.f_code.co_qualname}"
         if frame.f_code.co_name != "__hash__" and not name.startswith(_PASSING_ON):
-            return name.startswith(_CHECKING) if is_library(module) else _opcode(frame) in _CHECKED_OPCODES
+            return name.startswith(_CHECKING) if is_library(module) else instruction_of(frame) in _CHECKED_INSTRUCTIONS
         frame = frame.f_back
     return False
-
-
-def _opcode(frame: FrameType) -> int:
-    """A frame that has called Python code may point into the cache entries that follow its instruction."""
-    code, position = frame.f_code.co_code, frame.f_lasti
-    while code[position] == dis.opmap["CACHE"]:
-        position -= 2
-    return code[position]

@@ -200,6 +200,15 @@ class Opaque(Unknown):
         return method
 
 
+class LeftValue(Opaque):
+    """What an earlier call left, or a part of it. Unlike a time or a text, it may be None, True or False."""
+
+    __slots__ = ()
+
+    def _other(self, kind: Kind | None = None, *, finite: bool = False) -> Opaque:
+        return super()._other(kind, finite=finite) if kind else LeftValue(self._operation, self._origin)
+
+
 class Numeral(Opaque):
     """A text that `float` is sure to read."""
 

@@ -84,6 +84,7 @@ class Path:
         "decisions",
         "depends_on_order",
         "failed_shortcuts",
+        "final_checks",
         "has_symbols",
         "is_seeded",
         "left_ties_open",
@@ -133,6 +134,7 @@ class Path:
         self.texts = 0  # how often a cost was about to be shown
         self.unread: set[Place] = set()  # where a time or a random number was replaced by one that cannot be read
         self.is_seeded = False  # the target has been seen to seed a generator
+        self.final_checks: list[Callable[[], Obstacle | None]] = []  # of what cannot be seen while it happens
         self.near_tie = False  # on constant costs: rounding could have turned a comparison
 
     def branch(self, count: int, question: object = None, *, leans: bool = False) -> int:
@@ -215,6 +217,10 @@ class Path:
             failure = FailedShortcut(list(self.questions), self.region, self.shard)
             self.failed_shortcuts = earlier | {shortcut.number: failure}
 
+    def finish(self) -> None:
+        for check in self.final_checks:
+            self.obstacle = self.obstacle or check()
+
     def rewind(self) -> bool:
         """After a run: go back to the start if a shortcut failed, or was left before its end."""
         if self.shortcuts and not self.obstacle:
@@ -259,12 +265,13 @@ class _NoPath:
 class _Now:
     """A process follows one path at a time."""
 
-    __slots__ = ("hashing", "path", "stale", "unordered")
+    __slots__ = ("hashing", "hides_state", "path", "stale", "unordered")
 
     def __init__(self) -> None:
         self.path: Any = NO_PATH
         self.stale: Place | None = None  # where a symbol was used outside its run
         self.hashing = False  # a cost has been hashed, so sets and dicts must be watched
+        self.hides_state = False  # something that an earlier call left has been made unreadable
         self.unordered = False  # a set's order has been left open, so it pays to know where order cannot matter
 
 

@@ -1,5 +1,6 @@
 """Whose code is running, and on which line."""
 
+import dis
 import linecache
 import sys
 import sysconfig
@@ -49,6 +50,14 @@ def is_library(module: str | None) -> bool:
 
 def module_of(frame: FrameType) -> str:
     return frame.f_globals.get("__name__") or ""
+
+
+def instruction_of(frame: FrameType) -> str:
+    """The name of the one that is running. A frame that has called Python code may point into the caches after it."""
+    code, position = frame.f_code.co_code, frame.f_lasti
+    while code[position] == dis.opmap["CACHE"]:
+        position -= 2
+    return dis.opname[code[position]]
 
 
 def caller(depth: int = 1) -> tuple[Place, bool]:

@@ -44,6 +44,11 @@ SPREAD = Operation("the variance of costs", "compare sums of squares")
 INT_OR_FLOAT = Operation("an array of means, which are ints where they are whole", "use statistics.fmean")
 FRACTION_AND_NUMPY = Operation("computing with the comparison of a Fraction and a numpy number", "wrap it in bool()")
 LENT_ARRAY = Operation("writing to an array that a library still holds", "give the library a copy")
+WRITTEN_BY_LIBRARY = Operation("a library that writes to an array of floats or indices", "use what it returns instead")
+OVERFLOW = Operation("int64 arithmetic that overflows on small costs", "use dtype=float, and inf as a marker")
+OPERATOR_METHOD = Operation(
+    "an operator's method that is called by name on numbers of different types", "write the operator in a lambda"
+)
 UNSET = Operation("a cell of numpy.empty that was never set", "use zeros or full")
 NARROW = Operation("a narrow or integer dtype for costs", "use dtype=float")
 

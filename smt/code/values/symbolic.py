@@ -36,6 +36,7 @@ ZeroSign = Callable[[], bool] | None
 _MAX_POWER = 8
 _MOST_NESTED_FLOORS = 3
 _MOST_ROUNDED_FORKS = 40  # on one path
+_INT64, _SMALL_COST = 2**63, 1000
 _ROUNDING_ERROR = Fraction(1, 10**12)
 
 
@@ -382,7 +383,18 @@ def symbol(form: Linear) -> Symbolic:
 
 
 def typed(value: Value, kind: Kind, zero_sign: ZeroSign = None) -> Symbolic:
-    return symbol(value) if kind == COST and isinstance(value, Linear) else Derived(value, kind, zero_sign)
+    if not isinstance(value, Linear):
+        return Derived(value, kind, zero_sign)
+    if kind[0].__name__ == "int64" and value.space.names and _overflows_on_small_costs(value):
+        give_up(refusals.OVERFLOW)
+    return symbol(value) if kind == COST else Derived(value, kind, zero_sign)
+
+
+def _overflows_on_small_costs(form: Linear) -> bool:
+    """A proof assumes that costs are too small to overflow. Added to a marker such as `sys.maxsize`, none is."""
+    constant, *slopes = form.terms
+    rise = sum(slope for slope in slopes if slope > 0)
+    return constant + _SMALL_COST * rise >= _INT64 or constant + _SMALL_COST * (sum(slopes) - rise) < -_INT64
 
 
 def converted(number: Symbolic, kind: Kind, zero_sign: ZeroSign = None) -> Symbolic:

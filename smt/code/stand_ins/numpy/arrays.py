@@ -3,6 +3,7 @@
 import copy
 import inspect
 import operator
+import sys
 import weakref
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
@@ -11,13 +12,15 @@ from functools import cache, partial
 from typing import Annotated, Any
 
 import numpy as np
+from numpy.lib.stride_tricks import as_strided
 
 from choreproof.smt.code.stand_ins.registry import DECLINED, DISGUISES, Function, tried
 from choreproof.smt.code.values import refusals
 from choreproof.smt.code.values.kinds import HoldsCells, holds_unknowns, is_unknown, kind_of_type
 from choreproof.smt.code.values.opaque import is_opaque, shown
 from choreproof.smt.code.values.operands import note_numpy
-from choreproof.smt.code.values.paths import Note, give_up, now
+from choreproof.smt.code.values.paths import Note, Obstacle, give_up, now
+from choreproof.smt.code.values.places import caller, instruction_of, is_library, module_of
 from choreproof.smt.code.values.symbolic import converted, is_symbolic
 
 # How each of numpy's functions is followed. Those in the first table also see arrays that hold no cost yet.
@@ -84,6 +87,8 @@ class CostArray(HoldsCells):
 
     def __setitem__(self, index: Any, value: Any) -> None:
         self._writable()
+        if type(value) is CostArray:
+            refuse_swap_of_rows(self.cells, value.cells)
         if self._is_one_object(index := as_real(index)):
             self.cells[index] = value
         elif is_unknown(value) or kind_of_type(type(value)):
@@ -110,9 +115,22 @@ class CostArray(HoldsCells):
 
     def __array__(self, dtype: Any = None, copy: Any = None) -> Any:
         real = self._real_copy().astype(dtype or self.dtype, copy=False)
-        if not copy and real.dtype == self.dtype:
-            _lent[:] = [*(entry for entry in _lent if entry[0]() is not None), (weakref.ref(real), self.cells)]
-        return real
+        if copy or real.dtype != self.dtype:
+            return real
+        lent = as_strided(real)  # it lives as long as any view of it, however long `real` is kept
+        _lent[:] = [*(entry for entry in _lent if entry[0]() is not None), (weakref.ref(lent), self.cells)]
+        before, obstacle = real.tobytes(), Obstacle(refusals.WRITTEN_BY_LIBRARY, caller()[0])
+        now.path.final_checks.append(lambda: None if real.tobytes() == before else obstacle)
+        return lent
+
+    def __bytes__(self) -> bytes:
+        return bytes(self._real_copy())
+
+    @property  # type: ignore[misc]
+    def __class__(self) -> type:
+        """`match` and `singledispatch` read this. A library that was told the same would read the array's memory."""
+        module = module_of(sys._getframe(1))
+        return CostArray if is_library(module) and module != "functools" else np.ndarray
 
     def _real_copy(self) -> Any:
         return give_up(refusals.COMPILED) if holds_unknowns(self) else self.cells.astype(self.dtype)
@@ -177,6 +195,12 @@ class CostArray(HoldsCells):
 
 _set_cells, _set_dtype = (vars(CostArray)[name].__set__ for name in CostArray.__slots__)
 DISGUISES[CostArray] = np.ndarray
+
+
+def refuse_swap_of_rows(array: Any, assigned: Any) -> None:
+    """Call it from `__setitem__`. Compiled code, such as numpy's `shuffle`, takes our arrays for lists of rows."""
+    if array.ndim > 1 and np.may_share_memory(array, assigned) and "CALL" in instruction_of(sys._getframe(2)):
+        give_up(refusals.WRITTEN_BY_LIBRARY)
 
 
 def _operator(name: str, form: str) -> Function:
@@ -246,9 +270,22 @@ def concretely(function: Function, /, *arguments: Any, **keywords: Any) -> Any:
                 return array
             if np.may_share_memory(part, real):  # a view of our copy would miss what is written later
                 return give_up(refusals.numpy_function(function.__name__)) if type(array) is CostArray else part
-        return wrapped(part)
+        is_a_view = type(part) is np.ndarray and any(_shares_its_memory(given, part) for given in arguments)
+        return part if is_a_view else wrapped(part)
 
     return as_ours(result)
+
+
+def _shares_its_memory(value: Any, array: Any) -> bool:
+    """For a buffer, or for something that holds an array, such as a masked one."""
+    if type(value) in DISGUISES or type(value) in (list, tuple, int, float) or isinstance(value, type | np.generic):
+        return False
+    if not any(hasattr(type(value), name) for name in ("__array__", "__array_interface__")):
+        try:
+            value = memoryview(value)
+        except TypeError:
+            return False
+    return bool(np.may_share_memory(value, array))
 
 
 def wrapped(result: Any) -> Any:

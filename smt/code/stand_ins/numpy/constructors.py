@@ -192,6 +192,10 @@ def _measured(function: Function, a: Array, /, *axis: int, **named_axis: int) ->
     return function(shadow(a), *axis, **named_axis)
 
 
+def _overlap(function: Function, a: Ours, b: Ours, /) -> Any:
+    return function(a.cells, b.cells)
+
+
 def _scalar_attribute(number: Any, name: str) -> Any:
     note_numpy(number._kind)
     if name in ("sum", "min", "max", "copy", "item", "tolist", "astype", "round"):
@@ -224,6 +228,7 @@ ALWAYS.update(dict.fromkeys(_REARRANGING, _rearranged))
 ALWAYS.update({np.full: _full, np.full_like: _full, np.atleast_1d: _at_least, np.atleast_2d: _at_least})
 ALWAYS.update({np.take: _take, np.fromiter: _fromiter, np.ndarray.astype: _astype})
 ALWAYS.update({np.ndarray.tolist: _tolist, np.ndarray.item: _item})
+ALWAYS.update(dict.fromkeys((np.shares_memory, np.may_share_memory), _overlap))
 ON_COSTS.update(dict.fromkeys(_JOINING, _joined))
 ON_COSTS.update(dict.fromkeys((np.shape, np.ndim, np.size, np.isscalar), _measured))
 ON_COSTS.update({np.append: _append, np.where: _where, np.fill_diagonal: _fill_diagonal})

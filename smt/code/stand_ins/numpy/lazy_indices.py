@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from choreproof.smt.code.stand_ins.lazy_lists import HalfSorted, RankingReader
-from choreproof.smt.code.stand_ins.numpy.arrays import as_real, finished, followed
+from choreproof.smt.code.stand_ins.numpy.arrays import as_real, finished, followed, refuse_swap_of_rows
 from choreproof.smt.code.stand_ins.registry import DISGUISES, Function
 from choreproof.smt.code.values.rankings import Pending, decided, relabelled
 
@@ -47,6 +47,14 @@ class LazyIndices:
         if type(index) not in (int, slice):
             self._whole.append(found)
         return LazyIndices(found, self._whole, self._pending)
+
+    def __setitem__(self, index: Any, value: Any) -> None:
+        if type(value) is LazyIndices:
+            refuse_swap_of_rows(self._view, value._view)
+        self.__array__()[as_real(index)] = value
+
+    def __bytes__(self) -> bytes:
+        return bytes(self.__array__())
 
     def __iter__(self) -> Iterator[Any]:
         return RankingReader(map(self.__getitem__, range(len(self._view))), self._lazy_list if self.ndim == 1 else None)
