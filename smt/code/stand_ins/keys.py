@@ -297,7 +297,8 @@ def require_hashable(value: Any) -> None:
 
 def _keys(container: Any) -> Iterable[Any]:
     """Without running the `__iter__` of a subclass."""
-    base: Any = next((base for base in (set, frozenset, dict) if isinstance(container, base)), None)
+    bases: tuple[type[Iterable[Any]], ...] = (set, frozenset, dict)
+    base = next((base for base in bases if isinstance(container, base)), None)
     return base.__iter__(container) if base else container
 
 
@@ -338,8 +339,8 @@ def _check(keys: Iterable[Any]) -> None:
 def _numbers_in(key: Any, position: tuple[object, ...]) -> Iterator[tuple[object, Any]]:
     """Each number that the key's hash may rest on, with its position in the key."""
     if len(position) < _MAX_DEPTH and _has_own_hash(type(key)):
-        parts = HashedParts.of(key)
-        yield from _numbers_in(parts[0] if len(parts) == 1 else tuple(parts), position) if parts else ()
+        hashed = HashedParts.of(key)
+        yield from _numbers_in(hashed[0] if len(hashed) == 1 else tuple(hashed), position)
     if is_symbolic(key) or kind_of_type(type(key)) or issubclass(type(key), Number):
         yield position, key
     elif is_opaque(key):
