@@ -1,4 +1,4 @@
-"""Rewrites the tables in implications.md: `python docs/make_implications.py`."""
+"""Rewrites the tables in claims.md: `python docs/make_implications.py`."""
 
 import re
 from itertools import chain
@@ -8,7 +8,7 @@ from choreproof import implies
 from choreproof.properties.claims import parse_claim
 from choreproof.properties.definitions import DEFINITIONS
 
-PAGE = Path(__file__).with_name("implications.md")
+PAGE = Path(__file__).with_name("claims.md")
 NOTIONS = [name for name, definition in DEFINITIONS.items() if definition.factor != "required"]
 SIZE = {"n": 3, "m": 7}
 

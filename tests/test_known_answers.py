@@ -1,4 +1,4 @@
-"""Runs the table in docs/known-answers.md, and holds each counterexample to the brute-force definitions."""
+"""Runs the known answers in docs/existence.md, and holds each counterexample to the brute-force definitions."""
 
 import json
 import re
@@ -14,7 +14,8 @@ from examples import own_claims
 from tests import twins
 
 ROOT = Path(__file__).parents[1]
-LINES = [line for line in (ROOT / "docs" / "known-answers.md").read_text("utf-8").splitlines() if line.startswith("| ")]
+SECTION = (ROOT / "docs" / "existence.md").read_text("utf-8").split("## Known answers")[1]
+LINES = [line for line in SECTION.splitlines() if line.startswith("| ")]
 SLOW = ("fairpyx", "top_trading", "efx-lpt", "--of mms", "envy_cycle", "propx --costs additive --positive")
 
 share = cache(twins.share)

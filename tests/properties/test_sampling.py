@@ -227,8 +227,8 @@ def test_the_surroundings_change_nothing_and_nothing_is_written(tmp_path):
 def test_the_manuals_own_python_runs():
     root = Path(__file__).parents[2]
     page = (root / "docs" / "sampling.md").read_text(encoding="utf-8")
-    contract, *programs = re.findall(r"^```python\n(.*?)^```", page, re.DOTALL | re.MULTILINE)
+    *programs, contract = re.findall(r"^```python\n(.*?)^```", page, re.DOTALL | re.MULTILINE)
     assert contract in (root / "examples" / "own_contract.py").read_text(encoding="utf-8")
     assert programs
     for program in programs:
-        subprocess.run([sys.executable, "-c", program], check=True)
+        subprocess.run([sys.executable, "-c", program], check=True, cwd=root)

@@ -109,7 +109,7 @@ def test_the_command(capsys):
 
 @pytest.mark.parametrize("goods", [False, True])
 def test_the_manual_has_true_counterexamples_and_agrees_with_garg_and_sharma(goods):
-    section = (DOCS / "implications.md").read_text("utf-8").split("### ")[1 + goods]
+    section = (DOCS / "claims.md").read_text("utf-8").split("### ")[1 + goods]
     table = [[cell.strip(" `*") for cell in line.split("|")[1:-1]] for line in re.findall(r"(?m)^\|.*", section)]
     names, examples = table[0][1:], {row[0]: row[2].split("; ") for row in table if row[0].isdigit()}
     cells = {(row[0], claim): cell for row in table if row[0] in names for claim, cell in zip(names, row[1:]) if cell}
