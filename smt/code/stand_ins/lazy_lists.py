@@ -210,19 +210,14 @@ def sorted_again(values: HalfSorted, key: Any, reverse: Any) -> HalfSorted | Non
     elements = values._in_any_order()
     if (rounds := unordered_rounds(elements, lambda: [key], unread=[values])) is None:
         return None
-    keys: list[Any] = []
-    rankings: list[Ranking] = []
-
-    def is_ranked() -> bool:
-        if contest := contest_of(keys, greatest=reverse):
-            can_tie = type(keys[0]) is not tuple
-            if can_leave_ties_open(contest) if can_tie else len({one[1:] for one in keys}) == len(keys):
-                rankings.append(Ranking(elements, contest, greatest=reverse, any_tie=can_tie))
-        return bool(rankings) and can_be_pending(elements)
-
-    rounds.checks.append(is_ranked)
-    keys.extend(element if key is None else key(element) for element in rounds)
-    return HalfSorted(rankings[0].entries())
+    # The key has had no side effects, so the caller may ask it again.
+    keys = [element if key is None else key(element) for element in rounds]
+    if not can_be_pending(elements) or not (contest := contest_of(keys, greatest=reverse)):
+        return None
+    can_tie = type(keys[0]) is not tuple
+    if can_leave_ties_open(contest) if can_tie else len({one[1:] for one in keys}) == len(keys):
+        return HalfSorted(Ranking(elements, contest, greatest=reverse, any_tie=can_tie).entries())
+    return None
 
 
 class _Unordered(NamedTuple):
