@@ -12,6 +12,7 @@ from choreproof.core.errors import Undecided
 from choreproof.smt.code.instrumentation import hooks
 from choreproof.smt.code.instrumentation.memory import Memory
 from choreproof.smt.code.instrumentation.watcher import Sightings, is_sealed
+from choreproof.smt.code.stand_ins.snapshots import environment
 from choreproof.smt.code.values import refusals
 from choreproof.smt.code.values.paths import NO_PATH, Path, now
 from choreproof.smt.code.values.places import Place, is_library
@@ -108,11 +109,12 @@ class Follower:
 
     def _plain(self, run: Callable[[], Outcome], watch: bool, *, is_repeat: bool) -> tuple[Outcome, Sightings | None]:
         sightings, modules = Sightings(self._known) if watch and self._needs_watching else None, len(sys.modules)
-        now.stale, self.has_run = None, True
+        now.stale, self.has_run, variables = None, True, environment().copy()
         try:
             outcome = sightings.during(run) if sightings else run()
         finally:
             self.memory.restore(judge=True)
+        self.memory.judge_environment(variables)
         if len(sys.modules) != modules:  # an import runs much that the function itself never does
             return self._plain(run, watch, is_repeat=is_repeat)
         if now.stale:

@@ -4,6 +4,7 @@ Whatever a run changes is put back. A cache, which always gains the same value f
 else that changes is replaced in symbolic runs by an `Opaque`: it can be overwritten or counted up, but not read.
 """
 
+import os
 from collections import deque
 from collections.abc import Callable, Iterable
 from contextlib import suppress
@@ -15,8 +16,9 @@ from typing import Any
 
 from choreproof.core.errors import Undecided
 from choreproof.smt.code.instrumentation import hooks
-from choreproof.smt.code.instrumentation.state import MISSING, Container, Slot, State
+from choreproof.smt.code.instrumentation.state import MISSING, Container, Slot, State, is_users_attribute
 from choreproof.smt.code.stand_ins.sets import watched
+from choreproof.smt.code.stand_ins.snapshots import environment
 from choreproof.smt.code.values import refusals
 from choreproof.smt.code.values.opaque import LeftValue
 from choreproof.smt.code.values.paths import Operation, now
@@ -78,6 +80,7 @@ class Memory:
         self._cached: dict[object, Any] = {}
         self._put_back: list[tuple[Slot, Any]] = []
         self._contents: _Contents | None = None
+        self._set_variables: set[Any] = set()  # of the environment
 
     def add(self, roots: Iterable[Any]) -> None:
         for root in roots:
@@ -131,13 +134,22 @@ class Memory:
             self.was_left = self.was_left or cache.cache_info().currsize > 0
             cache.cache_clear()
 
+    def judge_environment(self, before: dict[Any, Any]) -> None:
+        """It is not put back. A run may set a variable once, as to configure a library."""
+        after = environment()
+        for name in () if after == before else {name for name, _ in after.items() ^ before.items()}:
+            if name in self._set_variables:
+                refusal = refusals.state(f"os.environ[{os.fsdecode(name)!r}]")
+                raise Undecided(f"symbolic costs cannot follow {refusal.name}: {refusal.advice}")
+            self._set_variables.add(name)
+
     def _restore_each(self, judge: bool) -> None:
         state = self.state
         for name, owner, known in state.namespaces:
             for key in vars(owner).keys() - known:
                 known.add(key)
                 self._contents = None
-                if not key.startswith("__"):
+                if is_users_attribute(owner, key):
                     state.variables.append((state.attribute(name, owner, key), MISSING))
         for slot, first in state.variables:
             if (value := slot.get()) is not first:

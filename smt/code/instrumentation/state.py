@@ -183,7 +183,7 @@ class State:
             [] if isinstance(owner, type) else [s for c in type(owner).__mro__ for s in vars(c).get("__slots__", ())]
         )
         for key in sorted(keys.union(slots), key=str):
-            if isinstance(key, str) and not key.startswith("__") and key != "_abc_impl":
+            if isinstance(key, str) and is_users_attribute(owner, key):
                 yield self._variable(self.attribute(name, owner, key))
 
     def _of_function(self, function: FunctionType) -> Iterator[Slot]:
@@ -223,6 +223,14 @@ class State:
         is_new = (id(owner), name) not in self._seen
         self._seen[id(owner), name] = owner
         return is_new
+
+
+def is_users_attribute(owner: Any, key: str) -> bool:
+    """Python keeps its own under special names, and changes some of them unasked."""
+    if not key.startswith("__"):
+        return key != "_abc_impl"
+    value = getattr(owner, "__dict__", {}).get(key)
+    return type(value) in (int, bool, float, list) and key not in ("__slots__", "__slotnames__", "__all__")
 
 
 def _is_installed(function: FunctionType) -> bool:

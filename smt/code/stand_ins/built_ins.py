@@ -8,12 +8,12 @@ import operator
 import sys
 from collections.abc import Callable
 from fractions import Fraction
-from functools import lru_cache
+from functools import lru_cache, partial
 from types import CodeType, FrameType, GeneratorType
 from typing import Annotated, Any
 
 from choreproof.smt.code.stand_ins import keys, orders  # noqa: F401 - `orders` registers its functions
-from choreproof.smt.code.stand_ins.registry import DISGUISES, NAMES, attribute, real, replaces, stand_in
+from choreproof.smt.code.stand_ins.registry import DISGUISES, NAMES, attribute, intercepts, real, replaces, stand_in
 from choreproof.smt.code.stand_ins.sets import has_fixed_hash, in_any_order, is_unordered
 from choreproof.smt.code.values import refusals
 from choreproof.smt.code.values.kinds import FLOAT, TEXT, WHOLE, is_float, is_unknown, kind_of_type
@@ -173,6 +173,12 @@ def _hash(function: Any, value: Any, /) -> Any:
         return function(value)
     keys.require_hashable(value)
     return opaque_here(refusals.ADDRESS, finite=True, kind=WHOLE)
+
+
+@intercepts("__hash__")
+def _hash_by_name(owner: Any, name: str) -> Any:
+    is_plain = type(owner) in (str, bytes, tuple) or kind_of(owner)
+    return partial(stand_in(hash), owner) if is_plain else None
 
 
 def _is_for_a_hash() -> bool:

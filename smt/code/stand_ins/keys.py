@@ -341,6 +341,8 @@ def _numbers_in(key: Any, position: tuple[object, ...]) -> Iterator[tuple[object
     if len(position) < _MAX_DEPTH and _has_own_hash(type(key)):
         hashed = HashedParts.of(key)
         yield from _numbers_in(hashed[0] if len(hashed) == 1 else tuple(hashed), position)
+        if hashed and type(key).__hash__.__code__.co_filename == "<string>":  # a dataclass's own, which keeps nothing
+            return
     if is_symbolic(key) or kind_of_type(type(key)) or issubclass(type(key), Number):
         yield position, key
     elif is_opaque(key):

@@ -13,6 +13,7 @@ from choreproof.smt.code.values import refusals
 from choreproof.smt.code.values.extremes import contest_of
 from choreproof.smt.code.values.kinds import kind_of_type
 from choreproof.smt.code.values.paths import give_up, now
+from choreproof.smt.code.values.places import caller
 from choreproof.smt.code.values.rankings import Pending, Ranking, can_leave_ties_open, decided
 from choreproof.smt.code.values.symbolic import is_symbolic
 
@@ -205,8 +206,14 @@ def ranked(values: Sequence[Any], keys: Sequence[Any], reverse: Any) -> HalfSort
 
 def sorted_again(values: HalfSorted, key: Any, reverse: Any) -> HalfSorted | None:
     """None if its present order must be decided first. That only breaks ties, which may be none or stay open."""
-    if type(reverse) is not bool or not values._open_part():
+    if type(reverse) is not bool or not values._open_part() or (place := caller()[0]) in now.path.closed_sorts:
         return None
+    if (order := _ranked_again(values, key, reverse)) is None:
+        now.path.closed_sorts.add(place)
+    return order
+
+
+def _ranked_again(values: HalfSorted, key: Any, reverse: bool) -> HalfSorted | None:
     elements = values._in_any_order()
     if (rounds := unordered_rounds(elements, lambda: [key], unread=[values])) is None:
         return None

@@ -5,13 +5,11 @@ rounds may still add to sets and totals that none of them reads. A loop that tur
 every order.
 """
 
-import random
-import sys
 from collections.abc import Callable, Iterator, Sequence
 from typing import Any, NamedTuple
 
 from choreproof.smt.code.stand_ins.set_orders import AnyOrder, Order
-from choreproof.smt.code.stand_ins.snapshots import Snapshot
+from choreproof.smt.code.stand_ins.snapshots import Snapshot, process_state
 from choreproof.smt.code.values.paths import Shortcut, now
 
 
@@ -35,7 +33,7 @@ class IndependentRounds:
         self.shortcut: Shortcut | None = now.path.take_shortcut(self) if self._before.is_complete else None
 
     def _roots(self) -> list[Any]:
-        return [self.order.collection, *self._reached(), *now.path.changed_state(), _state_of_shared_generators()]
+        return [self.order.collection, *self._reached(), *now.path.changed_state(), process_state()]
 
     def __iter__(self) -> Iterator[Any]:
         for self.round, element in enumerate(self.order.elements):  # noqa: B020
@@ -47,15 +45,6 @@ class IndependentRounds:
     def require(self, condition: bool) -> None:
         if not condition:
             now.path.abandon_shortcut(self.shortcut)
-
-
-def _state_of_shared_generators() -> str:
-    """Those behind `random.random` and `numpy.random.rand`. It is interned, since snapshots compare by identity."""
-    states: list[object] = [random.getstate()] if now.path.is_seeded else []
-    if numpy_random := sys.modules.get("numpy.random"):
-        state = numpy_random.get_state(legacy=False)
-        states += (state["has_gauss"], *(getattr(part, "tobytes", part.__repr__)() for part in state["state"].values()))
-    return sys.intern(str(hash(tuple(states))))
 
 
 def in_independent_rounds(

@@ -4,6 +4,8 @@ import enum
 import gc
 import logging
 import operator
+import os
+import random
 import sys
 import types
 from collections import OrderedDict, defaultdict, deque
@@ -16,6 +18,7 @@ from typing import Any
 from choreproof.smt.code.stand_ins.registry import StandIn
 from choreproof.smt.code.values.kinds import kind_of_type
 from choreproof.smt.code.values.opaque import Opaque
+from choreproof.smt.code.values.paths import now
 from choreproof.smt.code.values.places import is_library
 from choreproof.smt.code.values.symbolic import Symbolic
 from choreproof.smt.linear import Linear
@@ -62,6 +65,20 @@ class Snapshot:
         return _are_same(roots, self._roots) and all(
             _are_same(read(value), parts) for read, value, parts in self._objects
         )
+
+
+def process_state() -> str:
+    """A digest of the environment and the shared generators. It is interned, since snapshots compare by identity."""
+    states: list[object] = [*environment().values(), now.path.is_seeded and random.getstate()]
+    if numpy_random := sys.modules.get("numpy.random"):
+        state = numpy_random.get_state(legacy=False)
+        states += (state["has_gauss"], *(getattr(part, "tobytes", part.__repr__)() for part in state["state"].values()))
+    return sys.intern(str(hash(tuple(states))))
+
+
+def environment() -> dict[Any, Any]:
+    """The entries of `os.environ` as it keeps them. Decoding them in every run would be slow."""
+    return getattr(os.environ, "_data", None) or dict(os.environ)
 
 
 def _are_same(one: Sequence[Any] | None, other: Sequence[Any]) -> bool:

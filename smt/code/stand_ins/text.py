@@ -23,6 +23,7 @@ from choreproof.smt.code.values.places import NOWHERE, caller, is_library, place
 from choreproof.smt.code.values.symbolic import is_symbolic
 
 _DECIMALS = re.compile(r"\d*(\.\d+)?[efg]")
+_ADDRESS = re.compile(r" at 0x[0-9a-fA-F]+>")  # as in the default repr
 _NO_EXAMPLE = object()
 _LEVELS = {"debug": 10, "info": 20, "warning": 30, "error": 40, "exception": 40, "critical": 50, "log": None}
 
@@ -40,7 +41,7 @@ def _made_as_text(make: Callable[..., Any], /, *arguments: Any, **keywords: Any)
         if path.texts == before or place_of(error) != NOWHERE:  # else it may be owed to what stood for a cost
             raise
     if path.texts == before:
-        return text
+        return opaque_here(refusals.ADDRESS, kind=TEXT) if type(text) is str and _ADDRESS.search(text) else text
     if make is format or make is operator.mod or type(getattr(make, "__self__", None)) is str:
         _check_format(make, arguments, keywords)
     path.note(Note.TEXT)

@@ -81,6 +81,7 @@ class Path:
         "_start",
         "cache_keys",
         "changed_state",
+        "closed_sorts",
         "decisions",
         "depends_on_order",
         "failed_shortcuts",
@@ -131,6 +132,7 @@ class Path:
         self.cache_keys: dict[object, Any] = {}  # what each functools cache has been asked
         # A sort may put equal costs in every order, if the walk can go back to their real order where that fails.
         self.may_leave_ties_open, self.left_ties_open = may_leave_ties_open, False
+        self.closed_sorts: set[Place] = set()  # where sorting a sorted list had to decide it first, and will again
         self.texts = 0  # how often a cost was about to be shown
         self.unread: set[Place] = set()  # where a time or a random number was replaced by one that cannot be read
         self.is_seeded = False  # the target has been seen to seed a generator

@@ -8,6 +8,7 @@ import contextvars
 import dataclasses
 import functools
 import operator
+import os
 import random
 import sys
 from collections import defaultdict
@@ -121,6 +122,20 @@ def first_call_in_a_dict(a, b):
     return was_none
 
 
+class Calls:
+    __count__ = 0
+
+
+def special_attribute(a, b):
+    Calls.__count__ += 1
+    return Calls.__count__ > 500
+
+
+def environment_variable(a, b):
+    os.environ["CALLS"] += "."
+    return len(os.environ["CALLS"]) > 500
+
+
 def written_by_a_library(a, b):
     loads = np.zeros(2)
     np.ma.array(loads)[0] = 1
@@ -212,9 +227,21 @@ def seeds_at_one_size(a, b):
         lambda a, b: any(len(name) > 1 for name in set("abcdefghijkl")),  # in one order, and not in 12!
         lambda a, b: sorted({a: 1}.items(), key=operator.itemgetter(1)) != [(a, 1)],
         lambda a, b: len({Bundle(a), Bundle(a, 0)}) != 1,
+        lambda a, b: max(*[len({a}), 0], **{"key": abs}) != min(*[1, 2]),  # noqa: PIE804
         lambda a, b: sys.maxsize - np.sum([a]) + np.sum([a]) != sys.maxsize,
     ],
 )
 def test_its_harmless_neighbour_is_proved(test):
     result = verdict(test)
     assert (result.verdict, result.reason) == ("proved", None)
+
+
+@pytest.mark.parametrize("test", [special_attribute, environment_variable])
+def test_a_count_of_calls_is_state_wherever_it_is_kept(test, monkeypatch):
+    monkeypatch.setenv("CALLS", "")
+    assert "the state that earlier calls leave" in verdict(test).reason
+
+
+@pytest.mark.parametrize("test", [lambda a, b: "x".__hash__() > 0, lambda a, b: repr(Calls()) < repr(Calls)])
+def test_an_accident_of_the_process_decides_nothing(test):
+    assert "id or hash" in verdict(test).reason
