@@ -19,7 +19,7 @@ from choreproof.smt.code.instrumentation import hooks, loops
 from choreproof.smt.code.instrumentation.traces import COLUMN_SHIFT
 from choreproof.smt.code.stand_ins import built_ins, comprehensions, keys, lazy_lists, sets, text
 from choreproof.smt.code.stand_ins.registry import NAMES, real, stand_in
-from choreproof.smt.code.values.paths import now
+from choreproof.smt.code.values.paths import current
 
 _Step = tuple[Any, ...]  # an instruction's name, and its argument if it has one
 
@@ -43,8 +43,8 @@ class _Setting(NamedTuple):
 def rewritten(code: CodeType, namespace: Mapping[str, Any] | None, checks_results: bool = True) -> CodeType:
     """The code itself if nothing in it needs a hook.
 
-    Workers that share out the paths learn `now.hashing` and `now.unordered` at different times. So neither may change
-    the forks of a path that would not itself have set it.
+    Workers that share out the paths learn `current.hashing` and `current.unordered` at different times. So neither
+    may change the forks of a path that would not itself have set it.
     """
     return _rewritten(code, _Setting(namespace, checks_results, lazy_lists.list_maker_for(code, namespace)))
 
@@ -54,10 +54,10 @@ def _rewritten(code: CodeType, setting: _Setting) -> CodeType:
         program, changed = Bytecode.from_code(code), False
         steps: list[Any] = []
         given = list(program)
-        if now.unordered and setting.namespace is not None:
+        if current.unordered and setting.namespace is not None:
             setting = setting._replace(blind=setting.blind | loops.blind_spans(given, setting.namespace))
-        entries, lists = _independent_loops(given, setting.blind) if now.unordered else ({}, set())
-        calls = _call_checks(given) if now.hashing else {}
+        entries, lists = _independent_loops(given, setting.blind) if current.unordered else ({}, set())
+        calls = _call_checks(given) if current.hashing else {}
         ranked = _list_comprehensions(given) if setting.make_list else {}
         for k, (before, step) in enumerate(zip([None, *given], given)):
             replacement = list(_replaced(step, before, setting)) if isinstance(step, Instr) else [()]
@@ -133,20 +133,20 @@ def _with_safe_columns(step: Any) -> Any:
 
 def _replaced(step: Instr, before: object, setting: _Setting) -> Iterator[_Step]:
     """What takes the instruction's place. The empty step is the instruction itself."""
-    if now.hashing and step.name in _KEYED_OPERATIONS:
+    if current.hashing and step.name in _KEYED_OPERATIONS:
         yield from (("COPY", 2), ("COPY", 2), ("BUILD_TUPLE", 2), *_call(keys.check_two), ("POP_TOP",))
-    if now.hashing and step.name == "MATCH_KEYS":
+    if current.hashing and step.name == "MATCH_KEYS":
         yield from (("COPY", 2), ("COPY", 2), *_call(keys.check_pattern, 2), ("POP_TOP",))
-    if now.hides_state and step.name.endswith(("_IF_NONE", "_IF_NOT_NONE")):
+    if current.hides_state and step.name.endswith(("_IF_NONE", "_IF_NOT_NONE")):
         yield from _call(hooks.before_test_for_none)
-    if now.hides_state and step.name == "IS_OP" and _loads_a_singleton(before):
+    if current.hides_state and step.name == "IS_OP" and _loads_a_singleton(before):
         yield from (("SWAP", 2), *_call(hooks.before_test_for_none), ("SWAP", 2))
     yield from _with_stand_ins(step, before, setting)
     if (setting.checks_results and step.name in _CALLS) or (step.name == "BINARY_OP" and step.arg in _SET_GROWERS):
         yield from _call(sets.refused_if_unwatched)
-    if now.hashing and (step.name in _MAKING or (step.name == "BINARY_OP" and step.arg in _SET_GROWERS)):
+    if current.hashing and (step.name in _MAKING or (step.name == "BINARY_OP" and step.arg in _SET_GROWERS)):
         yield from _call(keys.check_one)
-    if now.hashing and step.name in _GROWING:
+    if current.hashing and step.name in _GROWING:
         yield from (("COPY", step.arg), *_call(keys.check_one), ("POP_TOP",))
 
 
@@ -171,7 +171,7 @@ def _with_stand_ins(step: Instr, before: object, setting: _Setting) -> list[_Ste
             return [(), *_call(hooks.replaced)] if namespace is None or _global((False, name), namespace)[1:] else [()]
         case "IMPORT_FROM" | "LOAD_DEREF" if _may_have_a_stand_in(str(getattr(name, "name", name))):
             return [(), *_call(stand_in)]
-        case "LOAD_ATTR" | "LOAD_METHOD" if name in NAMES or (now.hashing and name in keys.METHODS):
+        case "LOAD_ATTR" | "LOAD_METHOD" if name in NAMES or (current.hashing and name in keys.METHODS):
             return [*_call(partial(hooks.owner_of, name)), ()]
         case "IS_OP" if isinstance(before, Instr) and before.name == "LOAD_COMMON_CONSTANT":
             return [()]  # Python 3.14 asks whether `all` is the built-in, and if so does its work without calling it
@@ -197,9 +197,9 @@ def _with_stand_ins(step: Instr, before: object, setting: _Setting) -> list[_Ste
 
 def _global(argument: tuple[bool, str], namespace: Mapping[str, Any]) -> list[_Step]:
     is_called, name = argument
-    if now.hashing and keys.is_a_lookup(namespace.get(name, getattr(builtins, name, None))):
+    if current.hashing and keys.is_a_lookup(namespace.get(name, getattr(builtins, name, None))):
         return _loaded_through(hooks.replaced, argument)
-    if name in built_ins.FOR_SETS_ALONE and not now.unordered:
+    if name in built_ins.FOR_SETS_ALONE and not current.unordered:
         return [()]
     if name in ("min", "max") and name not in namespace and is_called:  # the commonest call
         steps: list[_Step] = [("PUSH_NULL",), ("LOAD_CONST", stand_in(getattr(builtins, name)))]

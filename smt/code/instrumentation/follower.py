@@ -14,7 +14,7 @@ from choreproof.smt.code.instrumentation.memory import Memory
 from choreproof.smt.code.instrumentation.watcher import Sightings, is_sealed
 from choreproof.smt.code.stand_ins.snapshots import environment
 from choreproof.smt.code.values import refusals
-from choreproof.smt.code.values.paths import NO_PATH, Path, now
+from choreproof.smt.code.values.paths import NO_PATH, Path, current
 from choreproof.smt.code.values.places import Place, is_library
 
 Outcome = TypeVar("Outcome")
@@ -91,12 +91,12 @@ class Follower:
         swaps = [swap for swap in self._swaps if swap[0].__code__ is swap[1]]  # a function may replace its own code
         for function, _, version in swaps:
             function.__code__ = version
-        now.path, path.is_seeded, path.changed_state = path, self.seeds_itself, self.memory.changed
+        current.path, path.is_seeded, path.changed_state = path, self.seeds_itself, self.memory.changed
         try:
             return run()
         finally:
             path.finish()
-            now.path = NO_PATH
+            current.path = NO_PATH
             for function, code, version in swaps:
                 if function.__code__ is version:
                     function.__code__ = code
@@ -109,7 +109,7 @@ class Follower:
 
     def _plain(self, run: Callable[[], Outcome], watch: bool, *, is_repeat: bool) -> tuple[Outcome, Sightings | None]:
         sightings, modules = Sightings(self._known) if watch and self._needs_watching else None, len(sys.modules)
-        now.stale, self.has_run, variables = None, True, environment().copy()
+        current.stale, self.has_run, variables = None, True, environment().copy()
         try:
             outcome = sightings.during(run) if sightings else run()
         finally:
@@ -117,8 +117,8 @@ class Follower:
         self.memory.judge_environment(variables)
         if len(sys.modules) != modules:  # an import runs much that the function itself never does
             return self._plain(run, watch, is_repeat=is_repeat)
-        if now.stale:
-            raise Undecided(f"the target keeps state: at {now.stale.quoted} it uses a cost from an earlier call")
+        if current.stale:
+            raise Undecided(f"the target keeps state: at {current.stale.quoted} it uses a cost from an earlier call")
         if sightings:
             if sightings.seeded and not self.seeds_itself:  # the draws of the symbolic run were refused for nothing
                 self.seeds_itself, self._changes = True, self._changes + 1
@@ -134,7 +134,12 @@ class Follower:
             self._adopt([])
 
     def _current_mode(self) -> _Mode:
-        return _Mode(now.hashing, now.unordered, now.hides_state, () if self._is_built_in else hooks.libraries_in_use())
+        return _Mode(
+            current.hashing,
+            current.unordered,
+            current.hides_state,
+            () if self._is_built_in else hooks.libraries_in_use(),
+        )
 
     def _meet(self, seen: Iterable[tuple[CodeType, dict[str, Any]]], is_repeat: bool) -> bool:
         """Adopt the functions whose code has run. False if it takes another run to tell which they are."""

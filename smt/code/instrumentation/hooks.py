@@ -11,7 +11,7 @@ from typing import Any
 from choreproof.smt.code.stand_ins import built_ins, chance, clocks, keys, mathematics, number_methods, sets, text
 from choreproof.smt.code.stand_ins.registry import attribute, stand_in
 from choreproof.smt.code.values.opaque import LeftValue, is_opaque
-from choreproof.smt.code.values.paths import Operation, give_up, now
+from choreproof.smt.code.values.paths import Operation, current, give_up
 
 # Importing them registers their stand-ins.
 __all__ = ["built_ins", "chance", "clocks", "keys", "mathematics", "sets", "text"]
@@ -35,7 +35,7 @@ def load_stand_ins(library: str) -> None:
 
 def owner_of(name: str, owner: Any) -> Any:
     """Something whose attribute of this name is the stand-in for `owner`'s, if that has one."""
-    found = keys.checked_method(owner, name) if now.hashing and name in keys.METHODS else None
+    found = keys.checked_method(owner, name) if current.hashing and name in keys.METHODS else None
     found = found or attribute(owner, name)
     return owner if found is None else SimpleNamespace(**{name: found})
 
@@ -48,7 +48,7 @@ def replaced(value: Any) -> Any:
             return partial(function, *arguments, **{name: replaced(part) for name, part in value.keywords.items()})
     if checked := number_methods.checked(value):
         return checked
-    return keys.checked_lookup(value) if now.hashing and keys.is_a_lookup(value) else stand_in(value)
+    return keys.checked_lookup(value) if current.hashing and keys.is_a_lookup(value) else stand_in(value)
 
 
 def is_not_same(left: Any, right: Any) -> bool:

@@ -21,7 +21,7 @@ from choreproof.smt.code.stand_ins.sets import watched
 from choreproof.smt.code.stand_ins.snapshots import environment
 from choreproof.smt.code.values import refusals
 from choreproof.smt.code.values.opaque import LeftValue
-from choreproof.smt.code.values.paths import Operation, now
+from choreproof.smt.code.values.paths import Operation, current
 from choreproof.smt.code.values.places import is_library
 
 _MOST_ENTRIES = 100_000
@@ -185,7 +185,7 @@ class Memory:
                 raise Undecided(f"symbolic costs cannot follow {refusal.name}: {refusal.advice}")
 
     def _replace(self, slot: Slot, make: Callable[[], Any], *, anew: bool = False) -> None:
-        now.hides_state |= anew
+        current.hides_state |= anew
         earlier = self._replacements.get(id(slot))
         # A variable that is assigned to may hold anything, and not just the container that it began with.
         if not earlier or (anew and type(earlier[1]()) not in (LeftValue, type(make()))):

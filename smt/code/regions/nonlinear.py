@@ -27,7 +27,7 @@ class IrrationalRegion(Undecided):
     """No point of the region was found that could be given to a target."""
 
 
-class CurvedRegion(Shape):
+class NonlinearRegion(Shape):
     """Never empty: the part of `hull` that meets the `curves`."""
 
     __slots__ = ("_curves", "_hull", "_points")
@@ -80,7 +80,7 @@ class CurvedRegion(Shape):
             return True
         return None
 
-    def _where(self, condition: Inequality) -> "CurvedRegion | None":
+    def _where(self, condition: Inequality) -> "NonlinearRegion | None":
         hull, curves = self._hull, self._curves
         if not isinstance(condition.form, Linear):
             curves += (condition,)
@@ -88,7 +88,7 @@ class CurvedRegion(Shape):
             return None
         else:
             hull = narrower
-        region = CurvedRegion(hull, curves, [point for point in self._points if meets(point, [condition])])
+        region = NonlinearRegion(hull, curves, [point for point in self._points if meets(point, [condition])])
         return region if region._points or region._guess() or region._solve() else None
 
     def _guess(self) -> bool:
@@ -135,10 +135,10 @@ class CurvedRegion(Shape):
         return answer
 
 
-def curved(region: Shape) -> Shape:
+def as_nonlinear(region: Shape) -> Shape:
     """The same set, able to answer about polynomials and floors."""
     if not isinstance(region, Region):
         return region
-    if "curved" not in region.kept:
-        region.keep("curved", CurvedRegion(region, (), [region.interior_point()]))
-    return region.kept["curved"]  # type: ignore[no-any-return]
+    if "nonlinear" not in region.kept:
+        region.keep("nonlinear", NonlinearRegion(region, (), [region.interior_point()]))
+    return region.kept["nonlinear"]  # type: ignore[no-any-return]

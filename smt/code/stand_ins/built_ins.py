@@ -18,7 +18,7 @@ from choreproof.smt.code.stand_ins.sets import has_fixed_hash, in_any_order, is_
 from choreproof.smt.code.values import refusals
 from choreproof.smt.code.values.kinds import FLOAT, TEXT, WHOLE, is_float, is_unknown, kind_of_type
 from choreproof.smt.code.values.opaque import Numeral, Opaque, is_opaque, opaque_here
-from choreproof.smt.code.values.paths import Note, give_up, now
+from choreproof.smt.code.values.paths import Note, current, give_up
 from choreproof.smt.code.values.places import module_of
 from choreproof.smt.code.values.symbolic import constant_of, converted, is_symbolic, kind_of, truncated
 
@@ -36,7 +36,7 @@ def _short_circuit(function: Any, values: Any, /) -> Any:
 
 def _is_written_in_the_call(values: Any) -> bool:
     """Whether it is a generator expression between the parentheses of the call that is running."""
-    if type(values) is not GeneratorType or not now.path.orders:
+    if type(values) is not GeneratorType or not current.path.orders:
         return False
     frame = _calling_frame()
     return _ends_where_call_does(values.gi_code, frame.f_code, frame.f_lasti)
@@ -89,7 +89,7 @@ def _asked_of_type(value: Any, question: Callable[[type], Any]) -> Any:
         value._refuse()
     on_ints, *others = map(question, value._kind)
     if any(answer != on_ints for answer in others):
-        now.path.note(Note.TYPED)
+        current.path.note(Note.TYPED)
     return on_ints
 
 
@@ -127,7 +127,7 @@ def _hasattr(function: Any, value: Any, name: str, /) -> Any:
 def _getattr(function: Any, owner: Any, name: str, /, *default: Any) -> Any:
     """As the rewritten code does for `owner.name`."""
     found = function(owner, name, *default)
-    checked = keys.checked_method(owner, name) if now.hashing and name in keys.METHODS else None
+    checked = keys.checked_method(owner, name) if current.hashing and name in keys.METHODS else None
     return checked or (name in NAMES and attribute(owner, name)) or found
 
 

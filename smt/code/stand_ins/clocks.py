@@ -10,7 +10,7 @@ from choreproof.smt.code.stand_ins.registry import intercepts, replaces
 from choreproof.smt.code.values import refusals
 from choreproof.smt.code.values.kinds import holds_unknowns
 from choreproof.smt.code.values.opaque import Opaque, is_opaque, opaque_here
-from choreproof.smt.code.values.paths import now
+from choreproof.smt.code.values.paths import current
 from choreproof.smt.code.values.places import caller
 
 _TIMERS = ("time", "monotonic", "perf_counter", "process_time", "thread_time", "clock_gettime")
@@ -25,7 +25,7 @@ def _is_no_cost(value: Any) -> bool:
 @replaces(time, *CLOCKS)
 @replaces(timeit, "default_timer")
 def _reading(function: object, *arguments: Annotated[Any, _is_no_cost], **keywords: object) -> Opaque:
-    now.path.unread.add(caller()[0])
+    current.path.unread.add(caller()[0])
     return opaque_here(refusals.CLOCK, finite=True)
 
 

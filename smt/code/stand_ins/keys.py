@@ -18,7 +18,7 @@ from choreproof.smt.code.stand_ins.sets import WatchedFrozenSet, WatchedSet
 from choreproof.smt.code.values import refusals
 from choreproof.smt.code.values.kinds import Unknown, kind_of_type
 from choreproof.smt.code.values.opaque import is_opaque
-from choreproof.smt.code.values.paths import give_up, now
+from choreproof.smt.code.values.paths import current, give_up
 from choreproof.smt.code.values.places import is_library
 from choreproof.smt.code.values.rankings import possible_values
 from choreproof.smt.code.values.symbolic import constant_of, is_symbolic
@@ -237,8 +237,8 @@ def _checked_cache(cache: Any) -> Function:
 
     @functools.wraps(cache)
     def checked(*arguments: Any, **keywords: Any) -> Any:
-        if now.hashing:
-            now.path.cache_keys.setdefault(cache, _Keys()).add((*arguments, *keywords.values()))
+        if current.hashing:
+            current.path.cache_keys.setdefault(cache, _Keys()).add((*arguments, *keywords.values()))
         return cache(*arguments, **keywords)
 
     for name in ("cache_info", "cache_clear", "cache_parameters"):
@@ -284,7 +284,7 @@ def check_sets_themselves() -> None:
 
 def _checking_both(method: Function) -> Function:
     def checked(self: Any, other: Any) -> Any:
-        if now.hashing:
+        if current.hashing:
             check_two((self, other))
         return method(self, other)
 

@@ -12,7 +12,7 @@ from choreproof.smt.code.stand_ins.set_loops import IndependentRounds
 from choreproof.smt.code.values import refusals
 from choreproof.smt.code.values.extremes import contest_of
 from choreproof.smt.code.values.kinds import kind_of_type
-from choreproof.smt.code.values.paths import give_up, now
+from choreproof.smt.code.values.paths import current, give_up
 from choreproof.smt.code.values.places import caller
 from choreproof.smt.code.values.rankings import Pending, Ranking, can_leave_ties_open, decided
 from choreproof.smt.code.values.symbolic import is_symbolic
@@ -206,10 +206,10 @@ def ranked(values: Sequence[Any], keys: Sequence[Any], reverse: Any) -> HalfSort
 
 def sorted_again(values: HalfSorted, key: Any, reverse: Any) -> HalfSorted | None:
     """None if its present order must be decided first. That only breaks ties, which may be none or stay open."""
-    if type(reverse) is not bool or not values._open_part() or (place := caller()[0]) in now.path.closed_sorts:
+    if type(reverse) is not bool or not values._open_part() or (place := caller()[0]) in current.path.closed_sorts:
         return None
     if (order := _ranked_again(values, key, reverse)) is None:
-        now.path.closed_sorts.add(place)
+        current.path.closed_sorts.add(place)
     return order
 
 
@@ -239,7 +239,9 @@ class _Unordered(NamedTuple):
 
     def first(self, rounds: Any) -> None:
         """Asked if two rounds add equal objects to a set. Then the order matters after all."""
-        now.path.abandon_shortcut(next(shortcut for shortcut in now.path.shortcuts if shortcut.owner.order is self))
+        current.path.abandon_shortcut(
+            next(shortcut for shortcut in current.path.shortcuts if shortcut.owner.order is self)
+        )
 
 
 def unordered_rounds(

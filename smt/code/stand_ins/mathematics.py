@@ -10,7 +10,7 @@ from choreproof.smt.code.values import refusals
 from choreproof.smt.code.values.kinds import FLOAT, Kind, is_float, is_numpy, kind_of_type
 from choreproof.smt.code.values.logarithms import Logarithm
 from choreproof.smt.code.values.opaque import is_opaque, opaque_here
-from choreproof.smt.code.values.paths import Note, give_up, now
+from choreproof.smt.code.values.paths import Note, current, give_up
 from choreproof.smt.code.values.symbolic import converted, is_symbolic, kind_of, representative, with_unsure_zero
 
 
@@ -116,5 +116,5 @@ def _root_or_logarithm(function: Function, number: Number, /, *base: Constant) -
 
 
 def logarithm(positive: Any, base: str, kind: Kind) -> Logarithm:
-    now.path.note(Note.ROUNDS)
+    current.path.note(Note.ROUNDS)
     return Logarithm(_as_float(positive), base, kind)

@@ -18,7 +18,7 @@ from choreproof.smt.code.stand_ins.sets import (
 )
 from choreproof.smt.code.values.extremes import best_index
 from choreproof.smt.code.values.kinds import kind_of_type
-from choreproof.smt.code.values.paths import now
+from choreproof.smt.code.values.paths import current
 from choreproof.smt.code.values.symbolic import Derived, Symbolic
 
 _MISSING = object()
@@ -34,7 +34,7 @@ def _extreme(function: Any, *arguments: Any, key: Any = None, default: Any = _MI
         [given] = arguments
     elif not arguments or default is not _MISSING:
         return function(*arguments, default=default)  # which raises
-    if now.unordered:
+    if current.unordered:
         if key is None:
             given = in_any_order(given)
         elif is_unordered(given) and (found := keys_in_standard_order(given, key)) is not None:
@@ -71,12 +71,12 @@ def _is_immutable(key: Any) -> bool:
 
 @replaces(builtins, "sorted")
 def _sorted(function: Any, values: Any, /, *, key: Any = None, reverse: bool = False) -> Any:
-    is_a_set = key is not None and now.unordered and is_unordered(values)
+    is_a_set = key is not None and current.unordered and is_unordered(values)
     if is_a_set and (found := sorted_by_key(values, key, reverse=reverse)) is not None:
         return found
     if type(values) is HalfSorted and (again := sorted_again(values, key, reverse)) is not None:
         return again
-    values = [*(in_any_order(values) if key is None and now.unordered else values)]
+    values = [*(in_any_order(values) if key is None and current.unordered else values)]
     keys = values if key is None else [*map(key, values)]
     return ranked(values, keys, reverse) or function(values, key=replaying(keys), reverse=reverse)
 

@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 
 from choreproof.smt.code.stand_ins.set_orders import AnyOrder, Order
 from choreproof.smt.code.stand_ins.snapshots import Snapshot, process_state
-from choreproof.smt.code.values.paths import Shortcut, now
+from choreproof.smt.code.values.paths import Shortcut, current
 
 
 class Loop(NamedTuple):
@@ -30,28 +30,28 @@ class IndependentRounds:
         self.additions: dict[int, Any] = {}  # for `sets`, which records here what was added in which round
         self._reached = reached
         self._before = Snapshot(self._roots(), without=unread)
-        self.shortcut: Shortcut | None = now.path.take_shortcut(self) if self._before.is_complete else None
+        self.shortcut: Shortcut | None = current.path.take_shortcut(self) if self._before.is_complete else None
 
     def _roots(self) -> list[Any]:
-        return [self.order.collection, *self._reached(), *now.path.changed_state(), process_state()]
+        return [self.order.collection, *self._reached(), *current.path.changed_state(), process_state()]
 
     def __iter__(self) -> Iterator[Any]:
         for self.round, element in enumerate(self.order.elements):  # noqa: B020
             yield element
             self.require(self._before.still_holds(self._roots()))
         self.require(all(check() for check in self.checks))
-        now.path.end_shortcut(self.shortcut)
+        current.path.end_shortcut(self.shortcut)
 
     def require(self, condition: bool) -> None:
         if not condition:
-            now.path.abandon_shortcut(self.shortcut)
+            current.path.abandon_shortcut(self.shortcut)
 
 
 def in_independent_rounds(
     iterator: Any, reached: Callable[[], list[Any]], unread: Sequence[Any] = ()
 ) -> IndependentRounds | None:
     """Make the iterator of a set take one order. None if it stays as it is."""
-    if type(iterator) is not AnyOrder or iterator.has_begun or now.path.one_order_serves:
+    if type(iterator) is not AnyOrder or iterator.has_begun or current.path.one_order_serves:
         return None
     rounds = IndependentRounds(iterator.order, reached, unread)
     if rounds.shortcut is None:
@@ -62,4 +62,4 @@ def in_independent_rounds(
 
 def open_rounds() -> list[IndependentRounds]:
     """Outermost first."""
-    return [shortcut.owner for shortcut in now.path.shortcuts]
+    return [shortcut.owner for shortcut in current.path.shortcuts]

@@ -8,7 +8,7 @@ from typing import Any
 from choreproof.smt.code.values import refusals
 from choreproof.smt.code.values.extremes import best_index
 from choreproof.smt.code.values.kinds import kind_of_type
-from choreproof.smt.code.values.paths import Note, give_up, now
+from choreproof.smt.code.values.paths import Note, current, give_up
 from choreproof.smt.code.values.symbolic import is_symbolic
 
 _MAX_DEPTH = 6
@@ -24,8 +24,8 @@ class Order:
     """Elements are named by their positions in `elements`, which are the same in every run and process."""
 
     def __init__(self, collection: Any) -> None:
-        now.path.note(Note.SET_ORDER)
-        now.unordered = True
+        current.path.note(Note.SET_ORDER)
+        current.unordered = True
         labelled = sorted(((_label(part, 0), part) for part in elements_of(collection)), key=lambda pair: pair[0])
         if any(one[0] == other[0] for one, other in pairwise(labelled)):
             give_up(refusals.SET_ORDER)
@@ -36,7 +36,7 @@ class Order:
     def first(self, candidates: Iterable[int]) -> int:
         """The one that comes before the others. Each that still could is a branch."""
         self._learn_from_ranking()
-        path, earlier, candidates = now.path, self._earlier, list(candidates)
+        path, earlier, candidates = current.path, self._earlier, list(candidates)
         among = sum(1 << k for k in candidates)
         chosen, *others = options = [k for k in candidates if not earlier[k] & among]
         if others and not path.one_order_serves:
@@ -57,7 +57,7 @@ class Order:
         if self._ranking or any(self._earlier) or tuple in map(type, keys):
             return [element for tied in _ties(keys, reverse) for element in self.one_by_one(tied)]
         # Nothing is known of the order yet, so each ranking is one path, whether or not its keys tie.
-        now.path.depends_on_order, left = True, list(enumerate(keys))
+        current.path.depends_on_order, left = True, list(enumerate(keys))
         while left[1:]:
             self._ranking.append(left.pop(best_index([key for _, key in left], greatest=reverse, any_tie=True)))
         self._ranking += left
@@ -90,9 +90,9 @@ def _ties(keys: list[Any], reverse: bool) -> list[list[int]]:
 
 def order_of(collection: Any) -> Order:
     """A set that has not changed keeps what was decided of its order."""
-    order: Order | None = now.path.orders.get(id(collection))
+    order: Order | None = current.path.orders.get(id(collection))
     if order is None or set(map(id, order.elements)) != set(map(id, elements_of(collection))):
-        order = now.path.orders[id(collection)] = Order(collection)
+        order = current.path.orders[id(collection)] = Order(collection)
     return order
 
 
@@ -117,7 +117,7 @@ def in_one_order(function: Callable[..., Any]) -> Callable[..., Any]:
     """For a function that makes its own sets, and whose result and effects do not depend on their order."""
 
     def call(*arguments: Any, **keywords: Any) -> Any:
-        path = now.path
+        path = current.path
         before, had_sets = (path.one_order_serves, path.orders), Note.SET_ORDER in path.notes
         path.one_order_serves, path.orders = True, {}
         try:

@@ -18,7 +18,7 @@ from choreproof.smt.code.stand_ins.set_loops import IndependentRounds, Loop, in_
 from choreproof.smt.code.stand_ins.set_orders import AnyOrder, elements_of, order_of
 from choreproof.smt.code.values import refusals
 from choreproof.smt.code.values.kinds import kind_of_type
-from choreproof.smt.code.values.paths import Operation, give_up, now
+from choreproof.smt.code.values.paths import Operation, current, give_up
 from choreproof.smt.code.values.symbolic import is_symbolic
 
 UNWATCHED = Operation(
@@ -187,7 +187,7 @@ def _combined(owner: Any, name: str) -> Any:
 @intercepts(*_GROWING)
 def _growing(owner: Any, name: str) -> Any:
     if type(owner) is WatchedSet:
-        return partial(add_to, owner) if name == "add" and now.path.shortcuts else None
+        return partial(add_to, owner) if name == "add" and current.path.shortcuts else None
     receiver = object.__getattribute__(owner, "__self__") if type(owner) is super else owner
     if owner is not set and not issubclass(type(receiver), set):
         return None
@@ -265,7 +265,7 @@ def _rounds_of(values: Any) -> IndependentRounds | None:
     """Of a generator expression or a `map` that has not begun to go through a set."""
     if type(values) is map and len(parts := values.__reduce__()[1]) == 2:
         return in_independent_rounds(parts[1], lambda: [parts[0]])
-    if type(values) is GeneratorType and now.path.orders and (frame := values.gi_frame):
+    if type(values) is GeneratorType and current.path.orders and (frame := values.gi_frame):
         return in_independent_rounds(frame.f_locals.get(".0"), partial(_variables, frame, frame.f_code.co_freevars))
     return None
 
@@ -291,7 +291,7 @@ def _drained(rounds: IndependentRounds, values: Iterable[Any]) -> list[Any]:
 
 def in_standard_order(collection: Any) -> list[Any]:
     """For a caller that forks on the order by itself. It is the same in every run and process."""
-    now.path.depends_on_order = True
+    current.path.depends_on_order = True
     return list(order_of(collection).elements)
 
 

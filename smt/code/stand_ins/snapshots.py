@@ -18,7 +18,7 @@ from typing import Any
 from choreproof.smt.code.stand_ins.registry import StandIn
 from choreproof.smt.code.values.kinds import kind_of_type
 from choreproof.smt.code.values.opaque import Opaque
-from choreproof.smt.code.values.paths import now
+from choreproof.smt.code.values.paths import current
 from choreproof.smt.code.values.places import is_library
 from choreproof.smt.code.values.symbolic import Symbolic
 from choreproof.smt.linear import Linear
@@ -69,7 +69,7 @@ class Snapshot:
 
 def process_state() -> str:
     """A digest of the environment and the shared generators. It is interned, since snapshots compare by identity."""
-    states: list[object] = [*environment().values(), now.path.is_seeded and random.getstate()]
+    states: list[object] = [*environment().values(), current.path.is_seeded and random.getstate()]
     if numpy_random := sys.modules.get("numpy.random"):
         state = numpy_random.get_state(legacy=False)
         states += (state["has_gauss"], *(getattr(part, "tobytes", part.__repr__)() for part in state["state"].values()))

@@ -18,7 +18,7 @@ from choreproof.smt.code.stand_ins.registry import intercepts, replaces
 from choreproof.smt.code.values import refusals
 from choreproof.smt.code.values.kinds import TEXT, WHOLE, is_unknown, kind_of_type
 from choreproof.smt.code.values.opaque import Numeral, is_opaque, opaque_here
-from choreproof.smt.code.values.paths import Formatted, Note, give_up, now
+from choreproof.smt.code.values.paths import Formatted, Note, current, give_up
 from choreproof.smt.code.values.places import NOWHERE, caller, is_library, place_of
 from choreproof.smt.code.values.symbolic import is_symbolic
 
@@ -31,7 +31,7 @@ _LEVELS = {"debug": 10, "info": 20, "warning": 30, "error": 40, "exception": 40,
 @replaces(builtins, "str", "repr", "ascii", "format")
 def _made_as_text(make: Callable[..., Any], /, *arguments: Any, **keywords: Any) -> Any:
     """`caller` knows this function by its name, and so a refusal under it ends the text and not the run."""
-    path = now.path
+    path = current.path
     before = path.texts
     try:
         text = make(*arguments, **keywords)
@@ -59,7 +59,7 @@ def _check_format(make: Callable[..., Any], arguments: tuple[Any, ...], keywords
         except Exception as error:
             errors.append(error)
     if errors:
-        raise errors[0] if errors[1:] else now.path.stop(refusals.arguments(format))
+        raise errors[0] if errors[1:] else current.path.stop(refusals.arguments(format))
 
 
 def _with_examples(value: Any, number: int) -> Any:
@@ -95,7 +95,7 @@ def converted(convert: Callable[[Any], str], value: Any) -> Any:
 def returned(text: Any) -> Any:
     """From the user's `__repr__` or the like. Python wants a string, and must go on to the other parts of the text."""
     if is_opaque(text) and caller(3)[1]:
-        now.path.texts += 1
+        current.path.texts += 1
         return "?"
     return text
 
@@ -141,7 +141,7 @@ def _is_one_way(stream: Any) -> bool:
 
 
 def _dropped(*arguments: object, **keywords: object) -> None:
-    now.path.note(Note.TEXT)
+    current.path.note(Note.TEXT)
 
 
 @replaces(builtins, "print")
@@ -155,7 +155,7 @@ def _printed(function: Any, *arguments: Any, **keywords: Any) -> Any:
         return function(*arguments, **keywords)
     for argument in arguments:  # the user's own `__str__` may crash
         _made_as_text(str if function is print else repr, argument)
-    now.path.note(Note.TEXT)
+    current.path.note(Note.TEXT)
     return None
 
 

@@ -9,7 +9,7 @@ from choreproof.core.errors import Undecided
 from choreproof.smt.code.regions.polyhedra import Shape
 from choreproof.smt.code.regions.zero_patterns import PatternSet
 from choreproof.smt.code.values.kinds import kind_of_type
-from choreproof.smt.code.values.paths import TOO_HARD, now
+from choreproof.smt.code.values.paths import TOO_HARD, current
 from choreproof.smt.code.values.symbolic import Derived, Symbolic, is_symbolic, kind_of, linear_form
 from choreproof.smt.linear import Inequality, Linear
 
@@ -34,11 +34,11 @@ def best_index(keys: Sequence[Any], *, greatest: bool, any_tie: bool = False) ->
             return contest.positions[winner((contest.forms, greatest, any_tie and len(tie_breakers) == 1))]
     best = (max if greatest else min)(range(len(keys)), key=keys.__getitem__)
     tied = [k for k, key in enumerate(keys) if k == best or key == keys[best]] if any_tie else [best]
-    return tied[now.path.branch(len(tied)) if tied[1:] else 0]
+    return tied[current.path.branch(len(tied)) if tied[1:] else 0]
 
 
 def winner(question: Question) -> int:
-    path = now.path
+    path = current.path
     if type(path.region) is PatternSet:
         return int(path.answer(question, _ways_to_win))
     try:

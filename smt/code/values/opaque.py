@@ -20,7 +20,7 @@ from choreproof.smt.code.values.kinds import (
     kind_of_type,
 )
 from choreproof.smt.code.values.operands import DISGUISES, Binary, is_array, with_other_type
-from choreproof.smt.code.values.paths import Operation, give_up, now
+from choreproof.smt.code.values.paths import Operation, current, give_up
 from choreproof.smt.code.values.places import NOWHERE, Place, caller, module_of
 
 _WRITERS = {"append", "appendleft", "add", "extend", "update", "insert", "write", "flush"}
@@ -36,7 +36,7 @@ def shown(refuse: Callable[[Any], Any], dummy: Any = "?") -> Callable[..., Any]:
         place, for_a_text = caller()
         if not (for_a_text or (place == NOWHERE and type(dummy) is str)):
             refuse(self)
-        now.path.texts += 1
+        current.path.texts += 1
         return dummy
 
     return convert

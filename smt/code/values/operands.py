@@ -12,7 +12,7 @@ from typing import Any
 
 from choreproof.smt.code.values import refusals
 from choreproof.smt.code.values.kinds import Kind, is_numpy
-from choreproof.smt.code.values.paths import Note, give_up, now
+from choreproof.smt.code.values.paths import Note, current, give_up
 from choreproof.smt.code.values.places import is_library
 
 Binary = Callable[[Any, Any], Any]
@@ -49,7 +49,7 @@ def with_other_type(operation: Binary, left: Any, right: Any, other: Any, kind: 
 def note_numpy(kind: Kind) -> None:
     """Call it where numpy's scalars behave unlike Python's. On Fractions some results would be Python's."""
     if not is_numpy(kind[1:]):
-        now.path.note(Note.INTEGERS)
+        current.path.note(Note.INTEGERS)
 
 
 def is_array(value: object) -> bool:

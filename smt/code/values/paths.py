@@ -6,7 +6,7 @@ from random import Random
 from typing import Any, NamedTuple, NoReturn
 
 from choreproof.core.errors import Undecided
-from choreproof.smt.code.regions.nonlinear import curved
+from choreproof.smt.code.regions.nonlinear import as_nonlinear
 from choreproof.smt.code.regions.polyhedra import Shape
 from choreproof.smt.code.regions.polynomials import Form
 from choreproof.smt.code.regions.zero_patterns import PatternSet, Ways
@@ -163,7 +163,7 @@ class Path:
         if type(self.region) is PatternSet:
             return self._fork_patterns(form)
         if type(form) is not Linear:
-            self.region = curved(self.region)
+            self.region = as_nonlinear(self.region)
         try:
             side: bool | None = self.region.side(form)
             if side is None:
@@ -260,11 +260,11 @@ class _NoPath:
     """Between symbolic runs, a symbol can only have come from an earlier one."""
 
     def __getattr__(self, name: str) -> NoReturn:
-        now.stale = now.stale or caller()[0]
+        current.stale = current.stale or caller()[0]
         raise NotFollowed
 
 
-class _Now:
+class _Current:
     """A process follows one path at a time."""
 
     __slots__ = ("hashing", "hides_state", "path", "stale", "unordered")
@@ -278,11 +278,11 @@ class _Now:
 
 
 NO_PATH = _NoPath()
-now = _Now()
+current = _Current()
 
 
 def give_up(operation: Operation, origin: Place | None = None) -> NoReturn:
-    path: Path = now.path
+    path: Path = current.path
     place, for_a_text = caller()
     if for_a_text:
         path.texts += 1

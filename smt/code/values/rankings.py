@@ -7,7 +7,7 @@ from choreproof.smt.code.regions.zero_patterns import PatternSet
 from choreproof.smt.code.values import refusals
 from choreproof.smt.code.values.extremes import Contest, winner
 from choreproof.smt.code.values.opaque import Opaque
-from choreproof.smt.code.values.paths import give_up, now
+from choreproof.smt.code.values.paths import current, give_up
 
 
 class Ranking:
@@ -62,7 +62,7 @@ def can_leave_ties_open(contest: Contest) -> bool:
 
     That pays where ties are the exception: among distinct costs that leave most other costs free.
     """
-    path, forms = now.path, contest.forms
+    path, forms = current.path, contest.forms
     if not path.may_leave_ties_open or contest.hopeless or type(path.region) is PatternSet:
         return False
     used = {position for form in forms for position, _ in form.support}

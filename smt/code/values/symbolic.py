@@ -27,7 +27,7 @@ from choreproof.smt.code.values.kinds import (
 )
 from choreproof.smt.code.values.opaque import Opaque, Truth, guarded_class, opaque_here, shown
 from choreproof.smt.code.values.operands import Binary, array_rules, note_numpy, with_other_type
-from choreproof.smt.code.values.paths import Note, Operation, give_up, now
+from choreproof.smt.code.values.paths import Note, Operation, current, give_up
 from choreproof.smt.linear import Linear, Space
 
 # Asked only once a float is known to be 0: is it -0.0? None if it never is. Dividing by it gives inf of either sign.
@@ -65,7 +65,7 @@ def _order(operation: Binary, *, flip: bool, negate: bool) -> Callable[["Symboli
             return compare(operation, self, other)
         if flip:
             left, right = right, left
-        form, path = left.differences.get(right) or left - right, now.path
+        form, path = left.differences.get(right) or left - right, current.path
         side = path.region.sides.get(form)
         return (path.fork(form) if side is None else side) is not negate
 
@@ -84,15 +84,15 @@ def calculate(operation: Binary, left: Any, right: Any) -> Any:
     zero_sign = None
     if is_float(kind):
         zero_sign = _zero_sign(operation, left, right)
-        now.path.note(Note.FLOAT)
+        current.path.note(Note.FLOAT)
         constants = (side for side in (left, right) if not is_symbolic(side))
         multiplies = operation is operator.mul and is_symbolic(left) and is_symbolic(right)
         if operation is operator.truediv or multiplies or any(constant % 1 for constant in constants):
-            now.path.note(Note.ROUNDS)
+            current.path.note(Note.ROUNDS)
     if refusal := _misfit(operation, a, b):
         return opaque_here(refusal, finite=True, kind=kind)
     if operation is operator.truediv:
-        is_positive = now.path.fork(sign_form(b))
+        is_positive = current.path.fork(sign_form(b))
         b = (
             polynomials.inverse(b)
             if is_positive
@@ -162,7 +162,7 @@ def _rounded(
     zero_sign: ZeroSign = None,
 ) -> Any:
     """`times * rule(number / unit) + keep * number`."""
-    form, path = number._form, now.path
+    form, path = number._form, current.path
     if isinstance(form, Quotient) or floors.depth(form) >= _MOST_NESTED_FLOORS:
         refusal = refusals.ROUNDING if isinstance(form, Quotient) else refusals.MUCH_ROUNDING
         return opaque_here(refusal, finite=True, kind=kind)
@@ -208,7 +208,7 @@ def compare(operation: Binary, left: Any, right: Any) -> Any:
         a, b = _values(left, right, exactly=not rounded)
         if refusal := _misfit(operator.sub, a, b):
             give_up(refusal)
-        path, above = now.path, sign_form(polynomials.plus(a, polynomials.negative(b)))
+        path, above = current.path, sign_form(polynomials.plus(a, polynomials.negative(b)))
         if type(above) is Stepped and sum(type(asked) is Stepped for *_, asked in path.questions) > _MOST_ROUNDED_FORKS:
             give_up(refusals.MUCH_ROUNDING)
         if not above.space.names and (rounded or is_float(right_kind)):
@@ -276,7 +276,7 @@ class Symbolic(Unknown):
         return typed(polynomials.negative(self._form) if self < 0 else self._form, self._kind)
 
     def __bool__(self) -> bool:
-        form, path = self._form, now.path
+        form, path = self._form, current.path
         if form is form.space.zero:
             return False
         return bool(path.region.sides.get(form) or path.fork(form) or path.fork(-form))
@@ -298,7 +298,7 @@ class Symbolic(Unknown):
 
     def __hash__(self) -> int:
         """All unknowns collide, with each other and with 0, so sets and dicts compare them for equality."""
-        now.hashing = now.path.region is not None
+        current.hashing = current.path.region is not None
         if (known := constant_of(self)) is None and not keys_are_checked(sys._getframe(1)):
             give_up(refusals.UNSEEN_KEYS)
         return hash(known or 0)
@@ -399,7 +399,7 @@ def _overflows_on_small_costs(form: Linear) -> bool:
 
 def converted(number: Symbolic, kind: Kind, zero_sign: ZeroSign = None) -> Symbolic:
     if is_float(kind):
-        now.path.note(Note.FLOAT)
+        current.path.note(Note.FLOAT)
     return typed(number._form, kind, zero_sign or number._zero_sign)
 
 

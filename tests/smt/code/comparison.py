@@ -21,7 +21,7 @@ from choreproof.smt.code.stand_ins.registry import real
 from choreproof.smt.code.values.logarithms import Logarithm
 from choreproof.smt.code.values.opaque import Truth, is_opaque
 from choreproof.smt.code.values.operands import DISGUISES
-from choreproof.smt.code.values.paths import NO_PATH, Note, NotFollowed, Path, now
+from choreproof.smt.code.values.paths import NO_PATH, Note, NotFollowed, Path, current
 from choreproof.smt.code.values.symbolic import is_symbolic, symbol
 from choreproof.smt.linear import Space
 from tests.smt.code.expressions import PRELUDE, at
@@ -81,15 +81,15 @@ class AroundAPoint:
 
 @contextmanager
 def comparing():
-    modes = now.hashing, now.unordered
-    now.hashing = now.unordered = True
+    modes = current.hashing, current.unordered
+    current.hashing = current.unordered = True
     logging.disable()
     try:
         with warnings.catch_warnings(action="ignore"):
             yield
     finally:
         logging.disable(logging.NOTSET)
-        now.path, (now.hashing, now.unordered) = NO_PATH, modes
+        current.path, (current.hashing, current.unordered) = NO_PATH, modes
 
 
 @cache
@@ -209,11 +209,11 @@ def _outcomes(call, point, open_ties):
     """The region, and an outcome for each order of a set or of open ties. None if the call is refused there."""
     region, decisions, found = AroundAPoint(point), [], []
     while True:
-        now.path = path = Path(region, decisions, may_leave_ties_open=open_ties)
+        current.path = path = Path(region, decisions, may_leave_ties_open=open_ties)
         outcome = _symbolic_run(call)
         while path.rewind():
             outcome = _symbolic_run(call)
-        now.path = NO_PATH
+        current.path = NO_PATH
         if path.obstacle:
             return region, None
         found.append((outcome, path.notes))

@@ -18,6 +18,8 @@ import pytest
 
 from tests.smt.code.test_thin_faults import verdict
 
+pytestmark = pytest.mark.without("challenge", "new_process")
+
 IS_77 = (77).__eq__
 COUNT = contextvars.ContextVar("count")
 LAST = None
@@ -190,7 +192,6 @@ def test_it_is_never_proved(test, monkeypatch):
     def fails(a, b):
         return a > 0 < b and a == 78 * test(a, b) - 1
 
-    monkeypatch.setattr("choreproof.properties.concrete.new_process.run_each_afresh", lambda jobs, run: [])
     assert verdict(fails).verdict != "proved"
     monkeypatch.setitem(globals(), "LAST", None)
     monkeypatch.setitem(SETTINGS, "best", None)

@@ -93,6 +93,6 @@ def test_a_target_cannot_swallow_a_solver_that_gave_up(question, monkeypatch):
             question(costs[0][0], costs[1][0])
         return round_robin_chores(costs)
 
-    monkeypatch.setattr(nonlinear.CurvedRegion, "_solve", give_up)
+    monkeypatch.setattr(nonlinear.NonlinearRegion, "_solve", give_up)
     [result] = prove(target, "ef1", costs="additive", n=2, m=2).results
     assert (result.verdict, "a comparison that z3 could not decide" in result.reason) == ("unknown", True)

@@ -24,7 +24,7 @@ pytestmark = pytest.mark.without("challenge", "new_process")
 
 def test_a_clock_that_the_run_never_reached_is_not_blamed():
     def habit(costs):
-        if paths.now.path is not paths.NO_PATH:
+        if paths.current.path is not paths.NO_PATH:
             raise LookupError
         time.time()
 
@@ -42,7 +42,7 @@ def test_two_answers_on_the_same_costs_are_shown():
 
 
 def test_an_answer_that_symbols_miss_is_shown():
-    reason = verdict(lambda costs: take_turns(costs)[:: 1 if paths.now.path is paths.NO_PATH else -1]).reason
+    reason = verdict(lambda costs: take_turns(costs)[:: 1 if paths.current.path is paths.NO_PATH else -1]).reason
     assert "returns [[0], []], but on symbolic costs that include them it returns [[], [0]]" in reason
 
 

@@ -8,7 +8,7 @@ import pytest
 from choreproof.core.targets import Target
 from choreproof.reference.phases import lpt_partition
 from choreproof.smt.code.stand_ins.sets import WatchedSet
-from choreproof.smt.code.values.paths import Path, now
+from choreproof.smt.code.values.paths import Path, current
 from choreproof.smt.code.walk.claim_search import ClaimSearch
 from tests.smt.code.expressions import compiled, obstacles, paths
 from tests.smt.code.test_habits import DOMAIN, take_turns
@@ -154,7 +154,7 @@ def test_a_set_on_one_path_changes_no_forks_on_another(monkeypatch):
     """Else workers that had and had not met the set would share out different trees, and lose paths."""
 
     def forks(has_met_a_set):
-        monkeypatch.setattr(now, "unordered", has_met_a_set)
+        monkeypatch.setattr(current, "unordered", has_met_a_set)
         found = paths(lambda a, b, c, d: lpt_partition([a, b, c, d], (0, 1, 2, 3), 2), list("abcd"))
         return [[count for count, *_ in path.questions] for path, _ in found]
 

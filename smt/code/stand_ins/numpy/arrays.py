@@ -19,7 +19,7 @@ from choreproof.smt.code.values import refusals
 from choreproof.smt.code.values.kinds import HoldsCells, holds_unknowns, is_unknown, kind_of_type
 from choreproof.smt.code.values.opaque import is_opaque, shown
 from choreproof.smt.code.values.operands import note_numpy
-from choreproof.smt.code.values.paths import Note, Obstacle, give_up, now
+from choreproof.smt.code.values.paths import Note, Obstacle, current, give_up
 from choreproof.smt.code.values.places import caller, instruction_of, is_library, module_of
 from choreproof.smt.code.values.symbolic import converted, is_symbolic
 
@@ -120,7 +120,7 @@ class CostArray(HoldsCells):
         lent = as_strided(real)  # it lives as long as any view of it, however long `real` is kept
         _lent[:] = [*(entry for entry in _lent if entry[0]() is not None), (weakref.ref(lent), self.cells)]
         before, obstacle = real.tobytes(), Obstacle(refusals.WRITTEN_BY_LIBRARY, caller()[0])
-        now.path.final_checks.append(lambda: None if real.tobytes() == before else obstacle)
+        current.path.final_checks.append(lambda: None if real.tobytes() == before else obstacle)
         return lent
 
     def __bytes__(self) -> bytes:
@@ -225,7 +225,7 @@ CostArray.__hash__ = None  # type: ignore[assignment]
 
 
 def followed(function: Function, /, *arguments: Any, **keywords: Any) -> Any:
-    if not now.path.has_symbols:
+    if not current.path.has_symbols:
         return function(*arguments, **keywords)
     if not arguments and (first := _first_parameter(function)) in keywords:
         arguments = (keywords.pop(first),)
@@ -376,7 +376,7 @@ def require_one_dtype(value: Any) -> None:
         if len(value._kind or ()) > 2:
             give_up(refusals.INT_OR_FLOAT)
         if Fraction in (value._kind or ())[1:] and value._kind[0] is not Fraction:
-            now.path.note(Note.INTEGERS)
+            current.path.note(Note.INTEGERS)
     elif issubclass(type(value), list | tuple):
         for part in value:
             require_one_dtype(part)
@@ -411,7 +411,7 @@ def cast(value: Any, dtype: Any) -> Any:
     if not is_number(value):
         value._refuse()
     if dtype == np.int64 and value._kind and value._kind[0] in (int, np.int64):
-        now.path.note(Note.INTEGERS)
+        current.path.note(Note.INTEGERS)
     elif dtype == np.int64 and is_opaque(value):
         value = value._apply(int)
     elif dtype != np.float64:

@@ -33,7 +33,7 @@ from choreproof.smt.code.values import refusals
 from choreproof.smt.code.values.kinds import holds_unknowns
 from choreproof.smt.code.values.opaque import opaque_here
 from choreproof.smt.code.values.operands import array_rules, note_numpy
-from choreproof.smt.code.values.paths import give_up, now
+from choreproof.smt.code.values.paths import current, give_up
 
 Ours = Annotated[Any, lambda value: type(value) is CostArray]
 Arrays = Annotated[Any, lambda parts: isinstance(parts, list | tuple | CostArray) and is_numeric(parts)]
@@ -216,14 +216,14 @@ def _scalar_method(method: Function, number: Numeric, /, *options: Option, **nam
 
 @intercepts("astype")
 def _of_a_real_array(owner: Any, name: str) -> Any:
-    if type(owner) is not np.ndarray or not now.path.has_symbols:
+    if type(owner) is not np.ndarray or not current.path.has_symbols:
         return None
     return lambda *arguments, **keywords: concretely(np.ndarray.astype, owner, *arguments, **keywords)
 
 
 ALWAYS.update(dict.fromkeys((np.array, np.asarray, np.asanyarray, np.ascontiguousarray), _array))
 ALWAYS.update(dict.fromkeys(_BLANK, _blank))
-ALWAYS.update(dict.fromkeys((np.zeros_like, np.ones_like, np.empty_like), _blank_like))
+ALWAYS.update({np.zeros_like: _blank_like, np.ones_like: _blank_like, np.empty_like: _blank_like})
 ALWAYS.update(dict.fromkeys(_REARRANGING, _rearranged))
 ALWAYS.update({np.full: _full, np.full_like: _full, np.atleast_1d: _at_least, np.atleast_2d: _at_least})
 ALWAYS.update({np.take: _take, np.fromiter: _fromiter, np.ndarray.astype: _astype})

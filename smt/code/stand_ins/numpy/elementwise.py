@@ -31,7 +31,7 @@ from choreproof.smt.code.values import refusals
 from choreproof.smt.code.values.kinds import holds_unknowns, is_unknown
 from choreproof.smt.code.values.opaque import is_opaque, opaque_here
 from choreproof.smt.code.values.operands import array_rules
-from choreproof.smt.code.values.paths import Note, give_up, now
+from choreproof.smt.code.values.paths import Note, current, give_up
 from choreproof.smt.code.values.symbolic import converted, has_sign_bit, is_symbolic, with_unsure_zero
 
 FLOAT64 = (np.float64, np.float64)
@@ -109,7 +109,7 @@ def cell_by_cell(rule: Function, operands: list[Any], model: Any) -> Any:
 def _cells(operand: Any, *, meets_floats: bool) -> Any:
     """A Python number takes the type of the array that it meets."""
     if meets_floats and is_unknown(operand) and len(operand._kind or ()) > 2:  # an int or a float, by its value
-        now.path.note(Note.INTEGERS)
+        current.path.note(Note.INTEGERS)
         return lifted(operand, float).cells
     return grid([operand], ()) if type(operand) in (int, float) else lifted(operand).cells
 

@@ -15,7 +15,7 @@ from choreproof.smt.code.stand_ins.registry import DECLINED, Function
 from choreproof.smt.code.values import refusals
 from choreproof.smt.code.values.extremes import contest_of
 from choreproof.smt.code.values.kinds import holds_unknowns, is_unknown
-from choreproof.smt.code.values.paths import Note, give_up, now
+from choreproof.smt.code.values.paths import Note, current, give_up
 from choreproof.smt.code.values.rankings import Ranking, can_leave_ties_open
 from choreproof.smt.code.values.symbolic import with_unsure_zero
 
@@ -73,7 +73,7 @@ def _real_order(dtype: Any, options: Options, line: Line) -> Line:
         return list(np.argsort(np.array(line, dtype), **dict(options)))
     if any(map(is_nan, line)):
         give_up(refusals.numpy_function("argsort with nan"))
-    now.path.note(Note.SORT_TIES)
+    current.path.note(Note.SORT_TIES)
     descending = bool(dict(options).get("descending"))
     if len(line) > 1 and (contest := contest_of(line, greatest=descending)) and can_leave_ties_open(contest):
         return Ranking([*np.arange(len(line))], contest, greatest=descending, any_tie=True).entries()
@@ -84,7 +84,7 @@ def _real_order(dtype: Any, options: Options, line: Line) -> Line:
         ties += (low < high and bool(line[low] == line[high]),)  # type: ignore[assignment]
     [result] = results
     if result != order and dtype == np.int64:  # Fractions would be sorted by another routine
-        now.path.note(Note.INTEGERS)
+        current.path.note(Note.INTEGERS)
     return list(result)
 
 
