@@ -192,6 +192,7 @@ def test_it_is_never_proved(test, monkeypatch):
     def fails(a, b):
         return a > 0 < b and a == 78 * test(a, b) - 1
 
+    monkeypatch.setattr("choreproof.smt.code.prove.confirmed", lambda trials, run, claim, seen: seen)  # which is slow
     assert verdict(fails).verdict != "proved"
     monkeypatch.setitem(globals(), "LAST", None)
     monkeypatch.setitem(SETTINGS, "best", None)

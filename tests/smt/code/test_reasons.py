@@ -33,10 +33,12 @@ def test_a_clock_that_the_run_never_reached_is_not_blamed():
     assert "clock" not in reason
 
 
-def test_two_answers_on_the_same_costs_are_shown():
+def test_two_answers_on_the_same_costs_are_shown(tmp_path):
+    marker = str(tmp_path / "turn")
+
     def target(costs):
-        os.environ["TURN"] = "" if os.environ.get("TURN") else "yes"
-        return take_turns(costs)[:: 1 if os.environ["TURN"] else -1]
+        (os.rmdir if os.path.isdir(marker) else os.mkdir)(marker)
+        return take_turns(costs)[:: 1 if os.path.isdir(marker) else -1]
 
     assert verdict(target).reason.endswith("the target returns [[0], []], and in the next call returns [[], [0]]")
 
