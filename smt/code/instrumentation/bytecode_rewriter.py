@@ -173,6 +173,10 @@ def _with_stand_ins(step: Instr, before: object, setting: _Setting) -> list[_Ste
             return [(), *_call(stand_in)]
         case "LOAD_ATTR" | "LOAD_METHOD" if name in NAMES or (current.hashing and name in keys.METHODS):
             return [*_call(partial(hooks.owner_of, name)), ()]
+        case "LOAD_SUPER_ATTR" if name in NAMES or (current.hashing and name in keys.METHODS):  # from Python 3.12
+            is_called, has_arguments, _ = argument
+            made = _call(partial(hooks.made_by_super, has_arguments), 3)
+            return [*made, *_call(partial(hooks.owner_of, name)), ("LOAD_ATTR", (is_called, name))]
         case "IS_OP" if isinstance(before, Instr) and before.name == "LOAD_COMMON_CONSTANT":
             return [()]  # Python 3.14 asks whether `all` is the built-in, and if so does its work without calling it
         case "IS_OP" if not _loads_a_singleton(before):

@@ -40,6 +40,11 @@ def owner_of(name: str, owner: Any) -> Any:
     return owner if found is None else SimpleNamespace(**{name: found})
 
 
+def made_by_super(has_arguments: bool, function: Any, kind: type, instance: Any) -> Any:
+    """`function` is whatever the name `super` stands for."""
+    return function(kind, instance) if has_arguments or function is super else function()
+
+
 def replaced(value: Any) -> Any:
     """What symbolic runs use in place of a function. Anything else is returned as it is."""
     if type(value) is partial:

@@ -183,7 +183,7 @@ def overlapping_views(a, b):
         lambda a, b: len({functools.reduce(lambda key, _: (key,), range(8), x) for x in (a, 77)}) == 1,
         lambda a, b: not [*filter((77).__ne__, [a])],
         lambda a, b: [*map(IS_77, [a])] == [True],
-        lambda a, b: bool(a.__eq__(0.5)),
+        lambda a, b: a.__eq__(0.5) is NotImplemented,
         lambda a, b: np.sum([a]) + (sys.maxsize - 76) < 0,
     ],
 )
@@ -229,6 +229,7 @@ def seeds_at_one_size(a, b):
         lambda a, b: any(len(name) > 1 for name in set("abcdefghijkl")),  # in one order, and not in 12!
         lambda a, b: sorted({a: 1}.items(), key=operator.itemgetter(1)) != [(a, 1)],
         lambda a, b: len({Bundle(a), Bundle(a, 0)}) != 1,
+        lambda a, b: not Table({a: 1}).has(a),
         lambda a, b: max(*[len({a}), 0], **{"key": abs}) != min(*[1, 2]),  # noqa: PIE804
         lambda a, b: sys.maxsize - np.sum([a]) + np.sum([a]) != sys.maxsize,
     ],
