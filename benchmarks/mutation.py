@@ -42,7 +42,7 @@ SLOW_TESTS = ["twenty_items", "the_instance_without", "renaming"]
 SETTINGS = {
     "source_paths": ["choreproof"],
     "only_mutate": MUTATED,
-    "also_copy": ["benchmarks"],
+    "also_copy": ["benchmarks", "examples"],
     "pytest_add_cli_args_test_selection": TESTS,
     "pytest_add_cli_args": [
         *("-p", "benchmarks.mutation", "-p", "no:cacheprovider", "--assert=plain", "--capture=no", "--tb=line"),
@@ -76,7 +76,7 @@ def pytest_runtest_call(item: pytest.Item) -> Iterator[None]:
 
 
 def copy_project(copy: Path) -> None:
-    for folder in ("choreproof", "tests", "benchmarks"):  # links are followed, so the package becomes a plain folder
+    for folder in ("choreproof", "tests", "benchmarks", "examples"):  # links are followed
         shutil.copytree(ROOT / folder, copy / folder, ignore=shutil.ignore_patterns("__pycache__"))
     # mutmut skips decorated functions, and this decorator only saves time.
     scheme = copy / "choreproof/reference/ptas.py"
