@@ -67,6 +67,7 @@ def test_python_examples_run(block, python, tmp_path):
     assert done.returncode == 0, done.stderr
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("page", WALKTHROUGHS, ids=lambda page: page.stem)
 def test_a_reader_can_follow_it(page, python, tmp_path):
     for language, name, text in blocks_of(page):

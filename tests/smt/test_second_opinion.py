@@ -41,6 +41,7 @@ def answers_of_plain_cvc5(folder):
     return Counter(done.stdout.splitlines())
 
 
+@pytest.mark.slow
 def test_cvc5_confirms_the_exported_induction(tmp_path):
     results = prove_for_all_sizes(Run(jobs=2, export=tmp_path))
     assert {result.verdict for result in results.values()} == {Verdict.PROVED}

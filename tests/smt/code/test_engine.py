@@ -245,6 +245,7 @@ def test_asking_other_questions_on_the_way_to_a_path_is_noticed():
     assert "`bool(costs[0][0] > int(" in reason
 
 
+@pytest.mark.slow
 def test_printing_and_changing_the_input_do_no_harm(capfd):
     def target(costs):
         print("noise")

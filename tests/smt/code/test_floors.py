@@ -65,6 +65,7 @@ def whole(costs):
     return all(cost % 1 == 0 for row in costs for cost in row)
 
 
+@pytest.mark.slow
 def test_code_for_whole_costs_is_proved_for_them_and_refuted_for_fractions():
     [result] = prove(by_half_the_total, "mms", costs="identical", n=2, m=3, assume=whole).results
     assert result.verdict == "proved"

@@ -357,12 +357,14 @@ def test_text_that_is_read_back_from_a_file_is_unknown(tmp_path):
     assert unsampled(after(through_a_file)).verdict == "unknown"
 
 
+@pytest.mark.slow
 def test_a_failure_for_some_orders_of_a_set_is_neither_proved_nor_refuted():
     result = only(after(lambda costs: next(iter({"x", "y"})) == "x"))
     assert result.verdict == "unknown"
     assert "some orders of the set" in result.reason
 
 
+@pytest.mark.slow
 def test_a_failure_for_every_order_of_a_set_is_refuted():
     assert only(after(lambda costs: next(iter({"x", "y"})))).verdict == "refuted"
 
@@ -454,6 +456,7 @@ def test_division_by_a_cost_that_can_be_zero_is_a_crash():
     assert only(by_ratio, positive=True).verdict == "proved"
 
 
+@pytest.mark.slow
 def test_a_counterexample_is_rational():
     assert unsampled(after(lambda c: c[0][0] ** 2 == 2 * c[1][0] ** 2 > 0)).verdict == "unknown"
     costs = only(after(lambda c: 0 < c[0][0] * c[1][0] == Fraction(1, 7))).counterexample.costs

@@ -70,6 +70,7 @@ def test_a_precondition_that_cannot_be_followed_is_unknown():
     assert "the precondition" in only(take_turns, assume=lambda costs: costs[0][0] ** 0.5 > 1).reason
 
 
+@pytest.mark.slow
 def test_a_record_does_not_outlive_its_precondition(tmp_path):
     target, file = after(lambda costs: costs[0][0] > 5), tmp_path / "limit.py"
     for limit, verdict in ((5, "proved"), (6, "refuted")):
