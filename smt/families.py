@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 from choreproof.core.numbers import INF, Exact, Number, simplest
 from choreproof.properties.classes import CostClass, Pattern
-from choreproof.smt.linear import Forms, Inequality, Linear, Space
+from choreproof.properties.linear import Forms, Inequality, Linear, Space
 
 
 class Family(NamedTuple):

@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from dataclasses import dataclass
 
-from choreproof.smt.linear import Way
+from choreproof.properties.linear import Way
 
 
 @dataclass(frozen=True)

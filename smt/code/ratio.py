@@ -18,6 +18,7 @@ from choreproof.properties.concrete.enumeration import worst_by_enumeration
 from choreproof.properties.concrete.replay import attempt, scripted
 from choreproof.properties.concrete.trials import Trials
 from choreproof.properties.domain import Domain
+from choreproof.properties.linear import Inequality
 from choreproof.smt.code.diagnosis import DIAGNOSIS
 from choreproof.smt.code.measures import MEASURES, Bar, Piece, as_factor, quotient
 from choreproof.smt.code.prove import ENGINE, Loaded, checked_scope, failing_strays, load, without_false_symmetry
@@ -29,7 +30,6 @@ from choreproof.smt.code.walk.explore import Leaf
 from choreproof.smt.code.walk.instances import small_instance
 from choreproof.smt.code.walk.path_search import Case, PathSearch
 from choreproof.smt.code.walk.scope_notes import Remarks
-from choreproof.smt.linear import Inequality
 from choreproof.smt.models.shape_search import has_model, prove_model
 from choreproof.smt.solver import Solver
 from choreproof.smt.violations import Table

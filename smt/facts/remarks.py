@@ -7,8 +7,8 @@ from itertools import combinations_with_replacement, pairwise, permutations, pro
 from choreproof.core.allocations import from_owners
 from choreproof.core.numbers import Allocation
 from choreproof.core.results import Scope
+from choreproof.properties.linear import Inequality, Linear, Space
 from choreproof.smt.facts.verdicts import Fact, Question, ask, holds
-from choreproof.smt.linear import Inequality, Linear, Space
 from choreproof.smt.smtlib import all_of, any_of
 from choreproof.smt.violations import Table, partition_loads
 

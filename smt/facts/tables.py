@@ -8,8 +8,8 @@ from typing import TypeVar
 from choreproof.core.allocations import every_allocation
 from choreproof.core.numbers import Allocation
 from choreproof.core.results import Scope
+from choreproof.properties.linear import Forms, Linear, Space
 from choreproof.smt.facts.verdicts import Fact, Question, ask, holds
-from choreproof.smt.linear import Forms, Linear, Space
 from choreproof.smt.smtlib import all_of, any_of, assert_all, declare
 from choreproof.smt.violations import Table
 

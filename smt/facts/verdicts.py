@@ -12,7 +12,7 @@ from choreproof.core.results import Result, Scope, Verdict
 from choreproof.core.scheduler.cases import run_alone
 from choreproof.core.scheduler.run import Run
 from choreproof.properties.claims import parse_claim
-from choreproof.smt.linear import Forms, Space
+from choreproof.properties.linear import Forms, Space
 from choreproof.smt.smtlib import Query, any_way, assert_all, declare
 from choreproof.smt.solver import Solver
 from choreproof.smt.violations import Table, violations

@@ -10,7 +10,7 @@ import pytest
 
 from choreproof import InputError, Instance, prove
 from choreproof.properties.claims import parse_claim, parse_claims
-from choreproof.smt.linear import Space
+from choreproof.properties.linear import Space
 from choreproof.smt.violations import Table, violations
 from examples import own_claims
 from tests import twins

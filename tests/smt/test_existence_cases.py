@@ -10,6 +10,7 @@ from choreproof.core.allocations import every_allocation
 from choreproof.core.errors import Undecided
 from choreproof.core.numbers import INF
 from choreproof.properties.classes import CLASSES, cost_class
+from choreproof.properties.linear import Space
 from choreproof.smt.existence.agent_and_item_types import Types, every_typing, runs, type_sizes
 from choreproof.smt.existence.whole_class import class_search
 from choreproof.smt.existence.whole_class.cases import orders, two_values
@@ -17,7 +18,6 @@ from choreproof.smt.existence.whole_class.cases.split import case_count, cases_o
 from choreproof.smt.existence.whole_class.question import Question
 from choreproof.smt.existence.whole_class.signs import Signs
 from choreproof.smt.existence.whole_class.solvers.one_case import Failure, failing_instance
-from choreproof.smt.linear import Space
 from choreproof.smt.solver import Solver
 from tests.smt.test_existence_classes import exists, pinned, satisfiable, wanted
 from tests.smt.test_existence_instances import NO_EFX_4X10

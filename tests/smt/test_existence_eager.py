@@ -7,6 +7,7 @@ import pytest
 
 from choreproof.core.allocations import every_allocation
 from choreproof.properties.classes import cost_class
+from choreproof.properties.linear import Inequality, Space
 from choreproof.smt.existence.agent_and_item_types import Types
 from choreproof.smt.existence.whole_class.cases.split import cases_of
 from choreproof.smt.existence.whole_class.question import Question
@@ -14,7 +15,6 @@ from choreproof.smt.existence.whole_class.signs import Signs
 from choreproof.smt.existence.whole_class.solvers import all_allocations, sign_clauses
 from choreproof.smt.existence.whole_class.solvers.one_case import failing_instance, smaller_instance
 from choreproof.smt.existence.whole_class.solvers.sign_clauses import SignSearch
-from choreproof.smt.linear import Inequality, Space
 from choreproof.smt.smtlib import any_of
 from choreproof.smt.solver import Solver
 from tests import twins

@@ -7,8 +7,8 @@ import pytest
 
 from choreproof.properties.claims import parse_claim
 from choreproof.properties.classes import CLASSES
+from choreproof.properties.linear import Space
 from choreproof.smt import families
-from choreproof.smt.linear import Space
 from choreproof.smt.violations import Table, violations
 from tests import twins
 

@@ -10,10 +10,10 @@ from math import ceil
 
 from choreproof.core.errors import Undecided
 from choreproof.core.numbers import Exact, whole_numbers
+from choreproof.properties.linear import Inequality
 from choreproof.smt.code.regions import floors
 from choreproof.smt.code.regions.floors import Flat
 from choreproof.smt.code.regions.polyhedra import Point
-from choreproof.smt.linear import Inequality
 from choreproof.smt.smtlib import assert_all, declare
 from choreproof.smt.solver import PATH_LIMIT, Limit, check_within
 

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Sequence
 from fractions import Fraction
 
 from choreproof.core.numbers import Exact, simplest
-from choreproof.smt.linear import Linear, Terms
+from choreproof.properties.linear import Linear, Terms
 
 Key = tuple[Terms, tuple[tuple["Key", Exact], ...]]  # the same in every process, and fit to be sorted
 

@@ -12,11 +12,11 @@ from typing import Any
 
 from choreproof.core.errors import Undecided
 from choreproof.core.numbers import whole_numbers
+from choreproof.properties.linear import Inequality, Linear
 from choreproof.smt.code.regions.floor_solver import point_meeting
 from choreproof.smt.code.regions.floors import Stepped, bound
 from choreproof.smt.code.regions.polyhedra import Point, Region, Shape, meets
 from choreproof.smt.code.regions.polynomials import Form
-from choreproof.smt.linear import Inequality, Linear
 from choreproof.smt.solver import PATH_LIMIT, check_within, shared_context
 
 _GUESSES = 24

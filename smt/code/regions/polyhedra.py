@@ -10,7 +10,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from operator import add, sub
 from typing import Any, Self
 
-from choreproof.smt.linear import Inequality, Linear, Space, Way
+from choreproof.properties.linear import Inequality, Linear, Space, Way
 from choreproof.smt.smtlib import Query, assert_all, declare
 
 Point = tuple[int, ...]

@@ -7,9 +7,9 @@ from functools import cached_property
 from typing import NamedTuple
 
 from choreproof.core.numbers import Exact, simplest, whole_numbers
+from choreproof.properties.linear import Linear, Space, real_text
 from choreproof.smt.code.regions import floors
 from choreproof.smt.code.regions.floors import Stepped
-from choreproof.smt.linear import Linear, Space, real_text
 
 Monomial = tuple[int, ...]  # the positions of its variables in a point, in order and with repeats
 

@@ -12,10 +12,10 @@ from typing import Any
 
 from choreproof.core.scheduler.sweep import Size
 from choreproof.properties.classes import CostClass
+from choreproof.properties.linear import Inequality, Linear, Space
 from choreproof.smt import families
 from choreproof.smt.code.regions.polyhedra import Point, Region
 from choreproof.smt.families import Family
-from choreproof.smt.linear import Inequality, Linear, Space
 
 Known = int  # two bits for each entry, row by row: _LOW, _HIGH, or neither while it is open
 Cell = tuple[Known, Region]  # the region is in the class's own variables

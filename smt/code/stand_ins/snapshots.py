@@ -15,13 +15,13 @@ from contextvars import ContextVar
 from functools import cached_property, lru_cache, partial
 from typing import Any
 
+from choreproof.properties.linear import Linear
 from choreproof.smt.code.stand_ins.registry import StandIn
 from choreproof.smt.code.values.kinds import kind_of_type
 from choreproof.smt.code.values.opaque import Opaque
 from choreproof.smt.code.values.paths import current
 from choreproof.smt.code.values.places import is_library
 from choreproof.smt.code.values.symbolic import Symbolic
-from choreproof.smt.linear import Linear
 
 _PartsOf = Callable[[Any], Sequence[Any] | None]
 

@@ -6,12 +6,12 @@ from fractions import Fraction
 from typing import Any, NamedTuple
 
 from choreproof.core.errors import Undecided
+from choreproof.properties.linear import Inequality, Linear
 from choreproof.smt.code.regions.polyhedra import Shape
 from choreproof.smt.code.regions.zero_patterns import PatternSet
 from choreproof.smt.code.values.kinds import kind_of_type
 from choreproof.smt.code.values.paths import TOO_HARD, current
 from choreproof.smt.code.values.symbolic import Derived, Symbolic, is_symbolic, kind_of, linear_form
-from choreproof.smt.linear import Inequality, Linear
 
 Question = tuple[tuple[Linear, ...], bool, bool]  # the forms, whether the greatest wins, and whether any tied one may
 

@@ -6,12 +6,12 @@ from random import Random
 from typing import Any, NamedTuple, NoReturn
 
 from choreproof.core.errors import Undecided
+from choreproof.properties.linear import Inequality, Linear
 from choreproof.smt.code.regions.nonlinear import as_nonlinear
 from choreproof.smt.code.regions.polyhedra import Shape
 from choreproof.smt.code.regions.polynomials import Form
 from choreproof.smt.code.regions.zero_patterns import PatternSet, Ways
 from choreproof.smt.code.values.places import Place, caller
-from choreproof.smt.linear import Inequality, Linear
 
 
 class NotFollowed(BaseException):

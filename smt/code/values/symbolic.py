@@ -8,6 +8,7 @@ from fractions import Fraction
 from typing import Any
 
 from choreproof.core.numbers import Exact
+from choreproof.properties.linear import Linear, Space
 from choreproof.smt.code.regions import floors, polynomials
 from choreproof.smt.code.regions.floors import Flat, Stepped
 from choreproof.smt.code.regions.polynomials import Quotient, Value, sign_form, space_of
@@ -28,7 +29,6 @@ from choreproof.smt.code.values.kinds import (
 from choreproof.smt.code.values.opaque import Opaque, Truth, guarded_class, opaque_here, shown
 from choreproof.smt.code.values.operands import Binary, array_rules, note_numpy, with_other_type
 from choreproof.smt.code.values.paths import Note, Operation, current, give_up
-from choreproof.smt.linear import Linear, Space
 
 # Asked only once a float is known to be 0: is it -0.0? None if it never is. Dividing by it gives inf of either sign.
 ZeroSign = Callable[[], bool] | None

@@ -17,6 +17,7 @@ from choreproof.core.targets import Target
 from choreproof.properties.claims import Claim
 from choreproof.properties.concrete.replay import replay
 from choreproof.properties.domain import Domain
+from choreproof.properties.linear import Inequality
 from choreproof.smt import families
 from choreproof.smt.code.diagnosis import caused_by_rounding
 from choreproof.smt.code.regions.polyhedra import Shape
@@ -29,7 +30,6 @@ from choreproof.smt.code.walk.path_search import Case, PathSearch, starts
 from choreproof.smt.code.walk.predicates import regions_where
 from choreproof.smt.code.walk.scope_notes import Remarks
 from choreproof.smt.families import Family
-from choreproof.smt.linear import Inequality
 from choreproof.smt.smtlib import any_way
 from choreproof.smt.solver import Solver
 from choreproof.smt.violations import Table, violations

@@ -7,6 +7,7 @@ from typing import NamedTuple, cast
 from choreproof.core.numbers import INF, Exact, Matrix, as_fractions, is_whole, largest_part, written
 from choreproof.core.results import Witness
 from choreproof.properties.concrete.replay import Attempt, Pick, rejects_fractions_in, scripted
+from choreproof.properties.linear import Space
 from choreproof.smt.code.instrumentation import hooks, traces
 from choreproof.smt.code.instrumentation.follower import Follower
 from choreproof.smt.code.instrumentation.watcher import Sightings
@@ -19,7 +20,6 @@ from choreproof.smt.code.values.places import place_of
 from choreproof.smt.code.values.symbolic import typed
 from choreproof.smt.code.walk.instances import instance_at, whole_instance
 from choreproof.smt.families import Family
-from choreproof.smt.linear import Space
 
 Call = Callable[[Matrix, Pick], Attempt]
 

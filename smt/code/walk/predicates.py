@@ -11,6 +11,7 @@ from choreproof.core.numbers import Allocation, Matrix
 from choreproof.core.results import Witness
 from choreproof.core.user_code import Predicate, ask
 from choreproof.properties.concrete.replay import Attempt, Pick
+from choreproof.properties.linear import Forms, Inequality, Space, Way
 from choreproof.smt.code.instrumentation.follower import follower_of
 from choreproof.smt.code.regions.polyhedra import Region, Shape
 from choreproof.smt.code.values.paths import Note
@@ -19,7 +20,6 @@ from choreproof.smt.code.walk.explore import Explorer
 from choreproof.smt.code.walk.instances import instance_at
 from choreproof.smt.code.walk.plain_runs import FALSE
 from choreproof.smt.families import Family
-from choreproof.smt.linear import Forms, Inequality, Space, Way
 
 _RAISED = Witness("raised", "")
 _OF_SCOPE = (Note.FLOAT, Note.ROUNDS, Note.INTEGERS, Note.NO_FRACTIONS, Note.SORT_TIES)

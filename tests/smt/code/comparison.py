@@ -14,6 +14,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from choreproof.properties.linear import Space
 from choreproof.smt.code.instrumentation import hooks
 from choreproof.smt.code.instrumentation.bytecode_rewriter import rewritten
 from choreproof.smt.code.stand_ins.numpy.arrays import CostArray
@@ -23,7 +24,6 @@ from choreproof.smt.code.values.opaque import Truth, is_opaque
 from choreproof.smt.code.values.operands import DISGUISES
 from choreproof.smt.code.values.paths import NO_PATH, Note, NotFollowed, Path, current
 from choreproof.smt.code.values.symbolic import is_symbolic, symbol
-from choreproof.smt.linear import Space
 from tests.smt.code.expressions import PRELUDE, at
 
 hooks.load_stand_ins("numpy")

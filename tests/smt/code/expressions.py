@@ -8,6 +8,7 @@ from itertools import product
 import numpy as np
 import pytest
 
+from choreproof.properties.linear import Space
 from choreproof.smt.code.instrumentation.follower import Follower
 from choreproof.smt.code.regions.polyhedra import Region
 from choreproof.smt.code.regions.polynomials import Quotient
@@ -15,7 +16,6 @@ from choreproof.smt.code.stand_ins.numpy.arrays import CostArray
 from choreproof.smt.code.values.operands import DISGUISES
 from choreproof.smt.code.values.paths import NotFollowed, Path
 from choreproof.smt.code.values.symbolic import is_symbolic, symbol
-from choreproof.smt.linear import Space
 
 PRELUDE = """
 import collections, copy, dataclasses, datetime, decimal, functools, heapq, io, itertools, json, logging, math

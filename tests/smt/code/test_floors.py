@@ -9,9 +9,9 @@ import pytest
 
 from choreproof import prove
 from choreproof.core.errors import Undecided
+from choreproof.properties.linear import Inequality, Space
 from choreproof.smt.code.regions import floors, nonlinear
 from choreproof.smt.code.regions.floor_solver import point_meeting
-from choreproof.smt.linear import Inequality, Space
 from examples.textbook import round_robin_chores
 from tests import twins
 

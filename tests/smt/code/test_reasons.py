@@ -10,12 +10,12 @@ import pytest
 import z3
 
 from choreproof.core.user_code import Predicate
+from choreproof.properties.linear import Inequality, Space
 from choreproof.smt import solver
 from choreproof.smt.code.instrumentation import follower
 from choreproof.smt.code.regions import nonlinear
 from choreproof.smt.code.regions.polyhedra import Region, meets
 from choreproof.smt.code.values import paths
-from choreproof.smt.linear import Inequality, Space
 from tests.smt.code.test_habits import after, take_turns
 from tests.smt.code.test_state import verdict
 

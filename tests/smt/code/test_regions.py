@@ -2,9 +2,9 @@ import random
 
 import pytest
 
+from choreproof.properties.linear import Inequality, Space
 from choreproof.smt.code.regions import polyhedra
 from choreproof.smt.code.regions.polyhedra import Region
-from choreproof.smt.linear import Inequality, Space
 from choreproof.smt.solver import Solver
 
 

@@ -26,11 +26,11 @@ from choreproof.core.targets import Target
 from choreproof.properties.claims import Claim
 from choreproof.properties.classes import CLASSES
 from choreproof.properties.domain import Domain
+from choreproof.properties.linear import Space
 from choreproof.smt.code.instrumentation.follower import Follower
 from choreproof.smt.code.prove import prove_code
 from choreproof.smt.code.regions.polyhedra import Region
 from choreproof.smt.code.values.paths import Path
-from choreproof.smt.linear import Space
 from tests.smt.code.expressions import paths
 from tests.smt.code.test_engine import all_to_first
 from tests.smt.code.test_habits import after
