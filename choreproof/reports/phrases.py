@@ -14,7 +14,12 @@ _NUMBERS = {
     "float": "floats",
 }
 _MOST_WEIGHTS = 12
-_CHALLENGES = {"small": "small matrices", "borders": "ties", "samples": "samples", "decimals": "decimal samples"}
+_CHALLENGES = {
+    "small": ("small matrix", "small matrices"),
+    "borders": ("tie", "ties"),
+    "samples": ("sample", "samples"),
+    "decimals": ("decimal sample", "decimal samples"),
+}
 
 
 def number(value: Number) -> str:
@@ -88,7 +93,7 @@ def notes(result: Result) -> Iterator[str]:
     for assumption in scope.assumptions:
         yield f"Assumes: {assumption}"
     if scope.challenge and result.verdict == Verdict.PROVED:
-        tried = ", ".join(f"{count} {_CHALLENGES[source]}" for source, count in scope.challenge)
+        tried = ", ".join(f"{count} {_CHALLENGES[source][count != 1]}" for source, count in scope.challenge)
         yield f"Challenged: the real code passed on {tried}."
     if result.warning:
         yield f"Warning: {result.warning}"

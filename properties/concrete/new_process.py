@@ -54,7 +54,7 @@ def check_in_new_processes(
         return f"the target could not be run again in a new process, to test that it is deterministic: {error}"
     if changed:
         raise Undecided(
-            f"in a new process, with another hash seed and other calls before it, the target answers differently "
+            "in a new process, with another hash seed and other earlier calls, the target answers differently "
             f"on the costs {written(changed.costs)}"
         )
     return None

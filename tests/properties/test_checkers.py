@@ -38,6 +38,16 @@ def test_checker_agrees_with_its_twin(claim, goods):
 
 
 @pytest.mark.parametrize("goods", [False, True])
+@pytest.mark.parametrize("unit", [1, Fraction(1, 100)])
+def test_po_tells_chores_from_goods_where_it_looks_for_weights(goods, unit):
+    costs = [[unit * cost for cost in row] for row in (range(1, 10), range(9, 0, -1))]
+    cheap, dear = (0, 1, 2, 3), (4, 5, 6, 7, 8)
+    best, worst = ((dear, cheap), (cheap, dear))[:: 1 if goods else -1]
+    assert violation("po", costs, best, goods=goods) is None
+    assert violation("po", costs, worst, goods=goods)
+
+
+@pytest.mark.parametrize("goods", [False, True])
 def test_po_agrees_with_its_twin_on_every_allocation(goods):
     for costs, _ in instances(seed=2, count=40, goods=goods):
         for allocation in allocations(costs)[:40]:

@@ -49,6 +49,7 @@ def test_each_way_to_write_round_robin_is_proved(pick, tmp_path):
     assert checked(programs.program(pick), tmp_path).verdict == "proved"
 
 
+@pytest.mark.without("challenge")
 @pytest.mark.slow
 @pytest.mark.parametrize("name", programs.NEEDLES)
 def test_a_fault_that_one_operation_alone_reaches_is_never_proved(name, tmp_path):

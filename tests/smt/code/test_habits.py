@@ -200,6 +200,7 @@ def spoils_its_cache(costs):
 GENERATOR, NUMPY_GENERATOR, TICKETS = random.Random(1), np.random.default_rng(1), itertools.count()
 
 
+@pytest.mark.without("challenge")
 @pytest.mark.parametrize(
     ("target", "cause"),
     [
@@ -369,6 +370,7 @@ def test_a_failure_for_every_order_of_a_set_is_refuted():
     assert only(after(lambda costs: next(iter({"x", "y"})))).verdict == "refuted"
 
 
+@pytest.mark.without("challenge")
 @pytest.mark.slow
 @pytest.mark.parametrize(
     "at_import", ["list({'x', 'y'})[0] == 'x'", "list(set('xyz'))[0] == 'x'", "unique('xy')[0] == 'x'"]

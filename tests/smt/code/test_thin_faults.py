@@ -107,7 +107,7 @@ def mapping_pattern(a, b):
 
 FAULTY = [
     *(try_and_undo, one_list_as_every_key, logs_in_integers, zero_of_objects, root_in_a_tuple, cache_with_effects),
-    *(view_of_a_diagonal, counted_keys, view_kept_by_a_library, mapping_pattern),
+    *(view_of_a_diagonal, view_kept_by_a_library, mapping_pattern),
     lambda a, b: operator.eq({a}, {77}),
     lambda a, b: len(collections.ChainMap({a: True}, TABLE)) == 1,
     lambda a, b: getattr({a: True}, "get")(77),  # noqa: B009
@@ -136,6 +136,10 @@ def test_a_fault_on_few_costs_is_never_proved(test):
     with np.errstate(all="ignore"):
         assert any(fails(a, b) for a, b in [(77, 76), (77, 1), (78, 1), (75, 76), (1, 77), (76, 1), (78, 1 + 76)])
         assert verdict(fails).verdict != "proved"
+
+
+def test_a_fault_under_some_hash_seeds_is_never_proved():
+    assert verdict(counted_keys).verdict != "proved"
 
 
 def in_place(a, b):

@@ -51,6 +51,7 @@ class LazyIndices:
     def __setitem__(self, index: Any, value: Any) -> None:
         if type(value) is LazyIndices:
             refuse_swap_of_rows(self._view, value._view)
+            value = value.__array__()
         self.__array__()[as_real(index)] = value
 
     def __bytes__(self) -> bytes:
