@@ -93,7 +93,7 @@ def _read(target: Target, returned: Any, costs: Matrix) -> Allocation | Witness:
         raise BadAnswer("returns an answer that can be read in two ways: return one bundle of items for each agent")
     if not is_meant and answer.form == TABLE:
         answer = read_answer(answer.written, costs, tables=False)
-        is_meant = answer.form == BUNDLES
+        is_meant = answer.form == BUNDLES or target.form in (answer.form, None)
     if len(costs) == 1 and isinstance(as_allocation(answer.bundles, costs, True), Witness) and target.form == TABLE:
         answer = read_answer(answer.written, costs, tables=True)
     return as_allocation(answer.bundles if is_meant else answer.written, costs, target.partial)

@@ -233,11 +233,14 @@ def test_code_that_is_no_function_of_the_costs_is_unknown(when):
     assert unsampled(sometimes_reversed(when)).verdict == "unknown"
 
 
-def test_asking_other_questions_on_the_way_to_a_path_is_noticed():
+def test_asking_other_questions_on_the_way_to_a_path_is_noticed(tmp_path):
+    calls = str(tmp_path / "calls")
+
     def target(costs):
         if len(costs[0]) == 2:
-            os.environ["CALLS"] = str(int(os.environ.get("CALLS", 1)) + 1)
-            bool(costs[0][0] > int(os.environ["CALLS"]))
+            with open(calls, "a") as file:
+                file.write(".")
+            bool(costs[0][0] > int(os.path.getsize(calls)))
         return plain_lpt(costs)
 
     reason = unsampled(target).reason
