@@ -7,7 +7,7 @@ import time
 from collections.abc import Callable
 from contextlib import suppress
 from contextvars import ContextVar
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 POLL_SECONDS = 0.05  # how long a wait may last before `reason_to_stop` is asked again
@@ -57,6 +57,9 @@ class Run:
         if self.deadline is not None and time.monotonic() >= self.deadline:
             return TIME_LIMIT
         return None
+
+    def extended(self, seconds: float) -> "Run":
+        return replace(self, deadline=self.deadline and self.deadline + seconds)
 
     def was_stopped(self, reason: str | None) -> bool:
         """Whether a result's reason is that this run stopped. A forecast may follow the words of `reason_to_stop`."""

@@ -1,7 +1,8 @@
-"""How many runs a challenge can afford, and which small instances fit. Both are counted, so that results repeat."""
+"""How many runs a challenge can afford, and which small instances fit."""
 
 import heapq
 import sys
+import time
 from collections.abc import Iterator, Sequence
 from functools import partial
 from itertools import islice
@@ -20,7 +21,9 @@ from choreproof.properties.fuzzing.generators import seeded
 from choreproof.properties.fuzzing.stream import Stream
 
 _LINES = 2_000_000  # of Python, in the target and the checkers; they take about a third of a second
-_FEWEST_RUNS, _MOST_RUNS = 40, 2400
+FEWEST_RUNS, _MOST_RUNS = 40, 2400
+_SECONDS = 0.5
+_TOO_SLOW = 4  # times those seconds; a busy machine alone seldom gets there
 _PROBES = 8
 _MOST_SIZES = 200
 _LARGEST_LIMIT = 12
@@ -28,16 +31,32 @@ _MOST_AGENTS = 12  # even counting the instances is dear with more
 
 
 def affordable_runs(trials: Trials, claims: Sequence[Claim]) -> int:
-    """From the lines of Python that a few runs execute. It runs the target, so call it in a worker."""
-    lines = runs = 0
+    """It runs the target, so call it in a worker.
+
+    Lines of Python are counted, so that results repeat. The clock decides only for code whose time goes elsewhere,
+    as into a solver, and then by halving, so that a little noise changes nothing.
+    """
+    lines, times = _probe(trials, claims)
+    runs = min(_MOST_RUNS, _LINES * len(times) // lines) if lines else _MOST_RUNS
+    usual = sorted(times)[len(times) // 2] if times else 0
+    if runs * usual > _TOO_SLOW * _SECONDS:
+        while runs * usual > _SECONDS:
+            runs //= 2
+    return max(FEWEST_RUNS, runs)
+
+
+def _probe(trials: Trials, claims: Sequence[Claim]) -> tuple[int, list[float]]:
+    """The lines that a few runs execute together, and the seconds that each takes."""
+    lines = 0
+    times: list[float] = []
 
     def count_line(frame: FrameType, event: str, argument: object) -> Any:
         nonlocal lines
         lines += 1
         return count_line
 
-    def run(costs: Matrix, tracer: Any) -> None:
-        before = sys.gettrace()
+    def run(costs: Matrix, tracer: Any) -> float:
+        before, started = sys.gettrace(), time.perf_counter()
         sys.settrace(tracer)
         try:
             done = trials.attempt(costs, scripted(()))
@@ -45,17 +64,16 @@ def affordable_runs(trials: Trials, claims: Sequence[Claim]) -> int:
                 done.counterexample(claim, costs)
         finally:
             sys.settrace(before)
+        return time.perf_counter() - started
 
     stream = Stream(trials.domain, seeded(0), integers=True, everyday=_PROBES, most_draws=50 * _PROBES)
     with cpu_limit(trials.cpu_seconds) as limit:
         for costs in islice(stream, _PROBES):
-            if not runs:  # a first call may import much
-                limit.call(partial(run, costs, None), costs)
+            times.append(limit.call(partial(run, costs, None), costs))  # it also does any imports, uncounted
             limit.call(partial(run, costs, count_line), costs)
-            runs += 1
-            if lines > _LINES // _FEWEST_RUNS:
+            if lines > _LINES // FEWEST_RUNS or (times[2:] and min(times) * FEWEST_RUNS > _SECONDS):
                 break
-    return max(_FEWEST_RUNS, min(_MOST_RUNS, _LINES * runs // lines)) if lines else _MOST_RUNS
+    return lines, times
 
 
 class SmallInstances:

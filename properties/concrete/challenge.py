@@ -10,11 +10,13 @@ from functools import partial
 
 from choreproof.core.errors import Undecided
 from choreproof.core.numbers import Matrix, in_whole_numbers, largest_part, written
-from choreproof.core.results import Result, Verdict, joined
+from choreproof.core.results import Counterexample, Result, Verdict, joined
 from choreproof.core.scheduler.cases import run_alone
 from choreproof.core.scheduler.run import Run
 from choreproof.properties.claims import Claim
-from choreproof.properties.concrete.budget import SmallInstances, affordable_runs
+from choreproof.properties.concrete.budget import FEWEST_RUNS, SmallInstances, affordable_runs
+from choreproof.properties.concrete.confirmation import with_grace
+from choreproof.properties.concrete.huge_costs import has_long_costs, needs_more_digits_than_floats
 from choreproof.properties.concrete.trials import NO_FLOATS, Trials
 from choreproof.properties.fuzzing.batches import Plan, listed_plans, sample_plans
 from choreproof.properties.fuzzing.fuzzer import Sampling
@@ -27,7 +29,7 @@ _EXAMPLES = 1000  # samples of floats, and samples after an `unknown`
 _SMALL_AFTER_UNKNOWN = 2  # times the budget
 _CPU_SECONDS_AFTER_UNKNOWN = 10  # nothing says that such code ends on large costs
 _DRAWS_PER_SAMPLE = 4  # so that a narrow precondition does not multiply the budget
-_BEYOND_FLOATS = 10**12  # sums and multiples of larger costs may need more digits than a float has
+_GRACE_SECONDS = 3  # past the time limit, so that a search which ended in time is not lost to its challenge
 
 
 def challenged(
@@ -41,7 +43,7 @@ def challenged(
     for group in groups.values():
         verdict = next(iter(group.values())).verdict
         if verdict == Verdict.PROVED:
-            final |= _after_a_proof(trials, group, run, borders)
+            final |= _after_a_proof(trials, group, run.extended(_GRACE_SECONDS), borders)
         elif verdict == Verdict.UNKNOWN and not run.reason_to_stop():
             final |= _after_an_unknown(trials, group, run)
     return final
@@ -123,19 +125,22 @@ def _assuming(proof: Result, assumption: str) -> Result:
 def _after_an_unknown(trials: Trials, doubts: dict[Claim, Result], run: Run) -> dict[Claim, Result]:
     trials = replace(trials, cpu_seconds=_CPU_SECONDS_AFTER_UNKNOWN)
     try:
-        small = small_after_unknown(trials, list(doubts), run)
-    except Undecided:
-        return doubts
+        budget = run_alone(partial(affordable_runs, trials, list(doubts)), run)
+    except Undecided:  # the target may hang or die on some costs, and still fail on others
+        budget = FEWEST_RUNS
+    small = SmallInstances(trials.domain, _SMALL_AFTER_UNKNOWN * budget)
     plans = [*listed_plans(SMALL, list(small)), *sample_plans(SAMPLES, _EXAMPLES)]
     sampling, results = Sampling(trials, lambda: plans, run), {}
     for (claim, doubt), found in zip(doubts.items(), sampling.results(list(doubts))):
         example, samples = found.counterexample, sampling.counts[SAMPLES]
-        if example and largest_part(example.costs) <= _BEYOND_FLOATS:
+        if example and not _may_be_rounding(trials, claim, example, run):
             results[claim] = found
             continue
         said = [doubt.reason]
         if example:
-            said.append(f"it fails on the costs {written(example.costs)}, which are large enough for floats to round")
+            said.append(
+                f"it fails on the costs {written(example.costs)}, but not once they are cut to what floats hold"
+            )
         elif found.reason:
             said.append(f"sampling stopped, since {found.reason}")
         elif samples:
@@ -146,6 +151,9 @@ def _after_an_unknown(trials: Trials, doubts: dict[Claim, Result], run: Run) -> 
     return results
 
 
-def small_after_unknown(trials: Trials, claims: Sequence[Claim], run: Run) -> SmallInstances:
-    budget = run_alone(partial(affordable_runs, trials, claims), run)
-    return SmallInstances(trials.domain, _SMALL_AFTER_UNKNOWN * budget)
+def _may_be_rounding(trials: Trials, claim: Claim, example: Counterexample, run: Run) -> bool:
+    """No proof about floats covers costs that are too long for them, so such a failure refutes nothing here either."""
+    try:
+        return run_alone(partial(needs_more_digits_than_floats, trials, claim, example), with_grace(run))
+    except Undecided:
+        return has_long_costs(example)

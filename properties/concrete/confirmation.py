@@ -58,15 +58,15 @@ def confirm(
     return _as_pasted(trials, claim, first, run), warning
 
 
-def _with_grace(run: Run) -> Run:
+def with_grace(run: Run) -> Run:
     """Ctrl-C has already stopped the search, so it gets the same few seconds."""
     if run.watcher.interrupted.is_set():
         return replace(run, deadline=time.monotonic() + _GRACE_SECONDS, watcher=Watcher())
-    return replace(run, deadline=run.deadline and run.deadline + _GRACE_SECONDS)
+    return run.extended(_GRACE_SECONDS)
 
 
 def _steady(trials: Trials, claim: Claim, seen: Counterexample, run: Run) -> Counterexample:
-    if example := run_alone(partial(_fails_every_time, trials, claim, seen), _with_grace(run)):
+    if example := run_alone(partial(_fails_every_time, trials, claim, seen), with_grace(run)):
         return example
     raise _comes_and_goes(seen)
 
@@ -78,11 +78,11 @@ def _as_pasted(trials: Trials, claim: Claim, seen: Counterexample, run: Run) -> 
         example = _fails_every_time(trials, claim, seen)
         return example, trials.diagnosis.place_of_a_set(trials.target, example) if example else None
 
-    example, place_of_a_set = run_alone(look, _with_grace(run), own_import=True)
+    example, place_of_a_set = run_alone(look, with_grace(run), own_import=True)
     if example is None:
         raise _comes_and_goes(seen)
     if place_of_a_set:
-        _require_under_every_hash_seed(trials, claim, example, place_of_a_set, _with_grace(run))
+        _require_under_every_hash_seed(trials, claim, example, place_of_a_set, with_grace(run))
     return example
 
 

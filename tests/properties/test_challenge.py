@@ -1,8 +1,11 @@
 """The challenge alone: each test hands it a proof that nobody made, as a faulty engine would."""
 
 import json
+import os
+import time
 from dataclasses import replace
 from fractions import Fraction
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -13,6 +16,7 @@ from choreproof.core.scheduler.run import Run
 from choreproof.core.targets import Target
 from choreproof.properties.claims import Claim
 from choreproof.properties.classes import CLASSES
+from choreproof.properties.concrete import budget, challenge
 from choreproof.properties.concrete.budget import affordable_runs
 from choreproof.properties.concrete.challenge import challenged
 from choreproof.properties.concrete.trials import Trials
@@ -95,6 +99,28 @@ def test_slow_code_gets_fewer_runs():
     assert 10 * dear < quick
 
 
+@pytest.mark.parametrize(("seconds", "runs"), [(0.0005, 2400), (0.004, 75), (0.005, 75), (1, 40)])
+def test_time_that_no_line_shows_counts_too(monkeypatch, seconds, runs):
+    clock = [0]
+
+    def waiting(costs):
+        clock[0] += seconds
+        return round_robin(costs)
+
+    monkeypatch.setattr(budget, "time", SimpleNamespace(perf_counter=lambda: clock[0]))
+    assert affordable_runs(Trials(Target(waiting), DOMAIN), [EF1]) == runs
+
+
+def test_a_search_that_ends_at_its_time_limit_is_still_challenged(monkeypatch):
+    monkeypatch.setattr(challenge, "_GRACE_SECONDS", 600)
+    proof = Result("ef1", Verdict.PROVED, "code", DOMAIN.scope())
+    results = [
+        challenged(Trials(Target(target), DOMAIN), {EF1: proof}, Run(deadline=time.monotonic(), jobs=1))[EF1]
+        for target in (round_robin, lambda costs: None)
+    ]
+    assert [result.verdict for result in results] == ["proved", "refuted"]
+
+
 def test_a_proof_says_what_was_tried():
     report = prove(round_robin, "ef1", costs="identical", n=2, m=3)
     tried = report.to_json()["results"][0]["scope"]["challenge"]
@@ -136,6 +162,25 @@ def test_after_an_unknown_huge_costs_refute_nothing():
 
     [result] = prove(compiled(shifted), "ef1", costs="additive", n=3, m=4).results
     assert result.verdict == "unknown"
+
+
+@pytest.mark.parametrize(
+    "is_hit", [lambda row: max(row) >= 10**15, lambda row: len(str(int(sum(row)))) > 14], ids=["marker", "digits"]
+)
+def test_after_an_unknown_a_failure_that_comes_from_size_alone_refutes(is_hit):
+    [result] = prove(compiled(unfair_when(is_hit)), "ef1", costs="identical", n=2, m=3).results
+    assert result.verdict == "refuted"
+    assert is_hit(result.counterexample.costs[0])
+
+
+def test_after_an_unknown_a_worker_that_dies_hides_no_small_failure():
+    def frail(costs):
+        if max(costs[0]) > 1 and len(costs[0]) == 3:
+            os._exit(1)
+        return [list(range(len(costs[0]))), []]
+
+    doubt = Result("ef1", Verdict.UNKNOWN, "code", DOMAIN.scope(), reason="a doubt")
+    assert challenged(Trials(Target(frail), DOMAIN), {EF1: doubt}, Run(jobs=1))[EF1].verdict == "refuted"
 
 
 @pytest.mark.parametrize("seed", range(3))
