@@ -14,7 +14,7 @@ LEFT_OUT = "Nobody receives {item}."
 def as_allocation(returned: Any, costs: Matrix, partial: bool = False) -> Allocation | Witness:
     """The n sorted bundles that `returned` stands for, or why it is no allocation. A partial one may omit items."""
     n, m = len(costs), len(costs[0])
-    if type(returned) is list:
+    if isinstance(returned, list):
         bundles = returned
     elif isinstance(returned, Mapping):
         if set(returned) != set(range(n)):
@@ -30,7 +30,9 @@ def as_allocation(returned: Any, costs: Matrix, partial: bool = False) -> Alloca
     allocation = []
     given = [False] * m
     for i, bundle in enumerate(bundles):
-        if type(bundle) is not list and (not isinstance(bundle, Iterable) or isinstance(bundle, str | bytes | Mapping)):
+        if not isinstance(bundle, list) and (
+            not isinstance(bundle, Iterable) or isinstance(bundle, str | bytes | Mapping)
+        ):
             return _invalid(f"{_shown(bundle)} in place of a bundle")
         items = []
         for e in bundle:

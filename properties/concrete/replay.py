@@ -81,8 +81,7 @@ def attempt(target: Target, costs: Matrix, pick: Pick, in_order: Container[type]
 def _read(target: Target, returned: Any, costs: Matrix) -> Allocation | Witness:
     if len(costs) == 1 and target.partial and target.form == TABLE:  # its one row could pass for a bundle
         return as_allocation(read_answer(returned, costs, tables=True).bundles, costs, partial=True)
-    is_plain = type(returned) is list and _LISTS.issuperset(map(type, returned))
-    if is_plain and not isinstance(plain := as_allocation(returned, costs, target.partial), Witness):
+    if _is_a_list_of_bundles(returned) and type(plain := as_allocation(returned, costs, target.partial)) is tuple:
         return plain
     if inspect.iscoroutine(returned):
         returned.close()
@@ -97,6 +96,14 @@ def _read(target: Target, returned: Any, costs: Matrix) -> Allocation | Witness:
     if len(costs) == 1 and isinstance(as_allocation(answer.bundles, costs, True), Witness) and target.form == TABLE:
         answer = read_answer(answer.written, costs, tables=True)
     return as_allocation(answer.bundles if is_meant else answer.written, costs, target.partial)
+
+
+def _is_a_list_of_bundles(returned: Any) -> bool:
+    """The usual answer. The lists and sets of a symbolic run are of subclasses, which pass for the real types."""
+    if type(returned) is list and _LISTS.issuperset(map(type, returned)):
+        return True
+    is_a_list = issubclass(type(returned), list) and returned.__class__ is list
+    return is_a_list and all(issubclass(type(part), list | set) and part.__class__ in (list, set) for part in returned)
 
 
 def scripted(choices: Sequence[int]) -> Pick:

@@ -17,7 +17,7 @@ from bytecode.instr import InstrLocation
 from choreproof.core.errors import Undecided
 from choreproof.smt.code.instrumentation import hooks, loops
 from choreproof.smt.code.instrumentation.traces import COLUMN_SHIFT
-from choreproof.smt.code.stand_ins import built_ins, comprehensions, keys, lazy_lists, sets, text
+from choreproof.smt.code.stand_ins import built_ins, comprehensions, keys, lazy_lists, set_rivals, sets, text
 from choreproof.smt.code.stand_ins.registry import NAMES, real, stand_in
 from choreproof.smt.code.values.paths import current
 
@@ -142,6 +142,8 @@ def _replaced(step: Instr, before: object, setting: _Setting) -> Iterator[_Step]
     if current.hides_state and step.name == "IS_OP" and _loads_a_singleton(before):
         yield from (("SWAP", 2), *_call(hooks.before_test_for_none), ("SWAP", 2))
     yield from _with_stand_ins(step, before, setting)
+    if current.defers_attributes and step.name == "LOAD_ATTR" and not (type(step.arg) is tuple and step.arg[0]):
+        yield from _call(set_rivals.decided_attribute)  # from Python 3.12, the tuple tells whether it is a method
     if (setting.checks_results and step.name in _CALLS) or (step.name == "BINARY_OP" and step.arg in _SET_GROWERS):
         yield from _call(sets.refused_if_unwatched)
     if current.hashing and (step.name in _MAKING or (step.name == "BINARY_OP" and step.arg in _SET_GROWERS)):

@@ -47,6 +47,7 @@ class _Mode(NamedTuple):
     hashing: bool
     unordered: bool
     hides_state: bool
+    defers_attributes: bool
     libraries: tuple[str, ...]
 
 
@@ -84,6 +85,7 @@ class Follower:
         outcome = self._symbolic_once(path, run)
         while path.rewind():
             outcome = self._symbolic_once(path, run)
+        path.narrow()
         return outcome
 
     def _symbolic_once(self, path: Path, run: Callable[[], Outcome]) -> Outcome:
@@ -92,6 +94,7 @@ class Follower:
         for function, _, version in swaps:
             function.__code__ = version
         current.path, path.is_seeded, path.changed_state = path, self.seeds_itself, self.memory.changed
+        path.is_of_this_run = self.memory.state.lacks
         try:
             return run()
         finally:
@@ -138,6 +141,7 @@ class Follower:
             current.hashing,
             current.unordered,
             current.hides_state,
+            current.defers_attributes,
             () if self._is_built_in else hooks.libraries_in_use(),
         )
 

@@ -18,7 +18,7 @@ __all__ = ["built_ins", "chance", "clocks", "keys", "mathematics", "sets", "text
 
 _OPTIONAL = {"numpy": "numpy.constructors", "networkx": "graphs"}
 _OUR_TYPES = re.compile(
-    r"\b(Symbolic|Derived|Opaque|_Leftover|LeftValue|_Label|Logarithm|_Address|CostArray|StandIn|Pending|LazyIndices|Watched\w*Set)\b"
+    r"\b(Symbolic|Derived|Opaque|_Leftover|LeftValue|_Label|Logarithm|_Address|CostArray|StandIn|Pending\w*|LazyIndices|Watched\w*Set)\b"
     "|RankingReader|'Truth'|Numeral"
     "|must be (an array|of ArrayType)|Cannot cast array data"  # numpy's complaints about an array of ours
 )

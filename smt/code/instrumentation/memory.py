@@ -10,7 +10,7 @@ from collections.abc import Callable, Iterable
 from contextlib import suppress
 from functools import partial
 from itertools import chain
-from operator import call, is_, methodcaller
+from operator import call, is_
 from types import FunctionType
 from typing import Any
 
@@ -51,21 +51,24 @@ class _Contents:
         self._getters = [slot.get for slot, _ in state.variables]
         self._owners = [owner for _, owner, _ in state.namespaces]
         self._collections = [value for value in values if isinstance(value, list | set | dict | deque)]
-        self._dicts = [value for value in values if isinstance(value, dict)]
         self._arrays = [c for c in state.containers if not isinstance(c.value, list | set | dict | deque)]
-        self._first_sizes, self._first_parts = self._sizes(), list(self._parts())
+        self._first_sizes = self._sizes()
+        # While the sizes stay the same, the empty ones need no second look.
+        filled = list(filter(len, self._collections))
+        self._tables = [*filled, *(dict.values(value) for value in filled if isinstance(value, dict))]
+        self._first_parts = list(self._parts())
 
     def _sizes(self) -> list[int]:
-        return [*map(len, self._collections), *map(len, map(vars, self._owners))]
+        return [*map(len, chain(self._collections, map(vars, self._owners)))]
 
     def _parts(self) -> Iterable[Any]:
-        return chain(map(call, self._getters), *self._collections, *map(methodcaller("values"), self._dicts))
+        return chain(map(call, self._getters), *self._tables)
 
     def are_unchanged(self) -> bool:
         return (
             self._sizes() == self._first_sizes
-            and all(map(is_, self._parts(), self._first_parts))
-            and not any(array.has_changed() for array in self._arrays)
+            and (not self._first_parts or all(map(is_, self._parts(), self._first_parts)))
+            and not (self._arrays and any(array.has_changed() for array in self._arrays))
         )
 
 

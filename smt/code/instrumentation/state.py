@@ -115,13 +115,17 @@ class State:
     def is_complete(self) -> bool:
         return len(self._seen) < _MOST_OBJECTS
 
+    def lacks(self, value: Any) -> bool:
+        return self.is_complete and id(value) not in self._seen
+
     def reached(self) -> Iterator[Any]:
         return (value for key, value in self._seen.items() if type(key) is int)
 
     def attribute(self, name: str, owner: Any, key: str) -> Slot:
+        # The user's own `__setattr__` must not run, but a compiled class may need its own.
+        kind: Any = next(base for base in type(owner).__mro__ if is_library(base.__module__))
+
         def put(value: Any) -> None:
-            # The user's own `__setattr__` must not run, but a compiled class may need its own.
-            kind: Any = next(base for base in type(owner).__mro__ if is_library(base.__module__))
             if value is MISSING:
                 kind.__delattr__(owner, key)
             else:

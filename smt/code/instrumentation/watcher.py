@@ -2,9 +2,11 @@
 
 import _random
 import sys
+from collections import defaultdict, deque
 from collections.abc import Callable, Container
 from fractions import Fraction
 from opcode import opmap
+from operator import itemgetter
 from types import BuiltinFunctionType, CodeType, FrameType, ModuleType
 from typing import Any, TypeVar
 
@@ -27,7 +29,9 @@ _READS = {"read", "readline", "readlines", "getvalue", "open"}
 _TIMES = {*CLOCKS, *CALENDARS, "times"}
 _WATCHED = {*_ENTROPY, *_STARTS, *_DRAWS, *_READS, *_TIMES, "seed", "getpid"}
 _WAYS_OUT = {"open", "input", "print", "eval", "exec", "compile", "getattr", "globals", "vars", "breakpoint", "help"}
+_LOOKUPS = {"__getitem__", "__contains__"}  # they do what `[]` and `in` do
 _INERT_MODULES = {"math", "heapq", "_heapq", "bisect", "_bisect", "itertools"}
+_INERT_TYPES = (Fraction, itemgetter, deque, defaultdict)
 
 
 class Sightings:
@@ -98,9 +102,10 @@ def is_sealed(state: State) -> bool:
     """Whether its functions can reach only each other and plain arithmetic, so that watching could see nothing new."""
     own = set(map(id, state.functions))
     for function in state.functions:
-        if any(
-            name in _WAYS_OUT or name.startswith(("__", "gi_", "tb_")) for name in names_in(function.__code__)
-        ) or _imports(function.__code__):
+        names = set(names_in(function.__code__)) - _LOOKUPS
+        if any(name in _WAYS_OUT or name.startswith(("__", "gi_", "tb_")) for name in names) or _imports(
+            function.__code__
+        ):
             return False
     return state.is_complete and all(id(value) in own or _is_inert(value) for value in state.reached())
 
@@ -115,4 +120,4 @@ def _is_inert(value: Any) -> bool:
         return value.__name__ in _INERT_MODULES and is_library(value.__name__)
     if type(value) is BuiltinFunctionType:
         return value.__module__ in _INERT_MODULES or value is min or value is max
-    return type(value) in (list, tuple, dict, Fraction) or value is Fraction
+    return type(value) in (list, tuple, dict, Fraction) or any(value is kind for kind in _INERT_TYPES)

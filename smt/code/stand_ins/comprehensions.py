@@ -9,10 +9,10 @@ from choreproof.smt.code.stand_ins.lazy_lists import (
     HalfSorted,
     RankingReader,
     SortableList,
-    can_be_pending,
     set_class,
     unordered_rounds,
 )
+from choreproof.smt.code.values.deferred import can_be_deferred
 
 
 def begin_comprehension(variables: Sequence[str], result: list[Any], iterator: Any) -> tuple[Any, list[Any]]:
@@ -44,7 +44,7 @@ def begin_comprehension(variables: Sequence[str], result: list[Any], iterator: A
         set_class(made, HalfSorted)
 
     def adds_one_at_most() -> bool:
-        return all(after - before <= 1 for before, after in pairwise([*lengths, len(made)])) and can_be_pending(made)
+        return all(after - before <= 1 for before, after in pairwise([*lengths, len(made)])) and can_be_deferred(made)
 
     rounds.checks.append(adds_one_at_most)
     iterator.entries, iterator.source = iter(()), None

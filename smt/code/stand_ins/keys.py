@@ -9,6 +9,7 @@ import functools
 import operator
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
+from itertools import product
 from numbers import Number
 from types import BuiltinMethodType, FunctionType, MappingProxyType, MethodDescriptorType, MethodType, SimpleNamespace
 from typing import Any, ClassVar
@@ -18,10 +19,12 @@ from choreproof.smt.code.stand_ins.sets import WatchedFrozenSet, WatchedSet
 from choreproof.smt.code.values import refusals
 from choreproof.smt.code.values.kinds import Unknown, kind_of_type
 from choreproof.smt.code.values.opaque import is_opaque
-from choreproof.smt.code.values.paths import current, give_up
+from choreproof.smt.code.values.paths import NO_PATH, current, give_up
 from choreproof.smt.code.values.places import is_library
 from choreproof.smt.code.values.rankings import possible_values
 from choreproof.smt.code.values.symbolic import constant_of, is_symbolic
+
+_Numbers = list[tuple[object, Any, Any]]
 
 _ONE_KEY = (
     *("get", "pop", "setdefault", "add", "remove", "discard", "move_to_end"),
@@ -67,12 +70,14 @@ def check_one(value: Any) -> Any:
 
 def check_two(pair: tuple[Any, Any]) -> None:
     """The operands of `in`, of a subscript, or of an operator."""
+    if _was_checked():
+        return
     left, right = pair
     if _is_compared_by_parts(type(left)) and _is_compared_by_parts(type(right)):
         _check_nested(left, right)
     for container, other in (pair, pair[::-1]):
         if issubclass(type(container), _KEYED):
-            _check([*_keys(container), other, *(_met_by_a_view(other) if issubclass(type(container), _VIEWS) else ())])
+            _check([other, *(_met_by_a_view(other) if issubclass(type(container), _VIEWS) else ())], _keys(container))
 
 
 def check_pattern(mapping: Any, wanted: tuple[Any, ...]) -> None:
@@ -153,7 +158,7 @@ class _CheckedMethod:
         if issubclass(type(owner), _SEQUENCES):
             _check_nested(arguments[:1], owner)
         elif self._name in _ONE_KEY:
-            _check([*_keys(owner), *arguments[:1], *keywords.values()])
+            _check([*arguments[:1], *keywords.values()], _keys(owner))
         else:
             keys = [key for part in (owner, *arguments) if issubclass(type(part), _KEYED) for key in _keys(part)]
             _check(keys)
@@ -249,7 +254,7 @@ def _checked_cache(cache: Any) -> Function:
 def check_call(parts: tuple[Any, ...]) -> None:
     """What is called, or whose method is, and the arguments. Library code could look up a number in a dict unseen."""
     callee, *arguments = parts
-    if not any(_holds_unknown_keys(argument, 0) for argument in arguments):
+    if _was_checked() or not any(_holds_unknown_keys(argument, 0) for argument in arguments):
         return
     owner = callee if issubclass(type(callee), FunctionType | MethodType | BuiltinMethodType | type) else type(callee)
     module = getattr(owner, "__module__", None) or "builtins"
@@ -309,12 +314,12 @@ class _Keys:
         self._unknowns: dict[object, list[Any]] = {}
         self._numbers: dict[object, set[Any]] = {}
 
-    def add(self, *keys: Any) -> None:
+    def add(self, *keys: Any, stored: Iterable[Any] = ()) -> None:
+        """`stored` are keys that a set or dict holds."""
         unknowns: dict[object, list[Any]] = {}
         numbers: dict[object, set[Any]] = {}
-        for key in keys:
-            for position, part in _numbers_in(key, ()):
-                known = constant_of(part) if is_symbolic(part) else part
+        for parts in (*map(_stored_numbers, stored), *map(_known_numbers, keys)):
+            for position, part, known in parts:
                 if known is None:
                     unknowns.setdefault(position, []).append(part)
                 elif known and known not in self._numbers.get(position, ()):
@@ -328,12 +333,35 @@ class _Keys:
 
 
 def _require_distinct(unknowns: Iterable[Any], numbers: set[Any]) -> None:
-    if numbers and any(unknown == number for unknown in unknowns for number in sorted(numbers, key=repr)):
-        give_up(refusals.KEYS)
+    for unknown, number in product(unknowns, sorted(numbers, key=repr)):
+        before = len(current.path.questions), current.path.region
+        if unknown == number:
+            give_up(refusals.KEYS)
+        current.keys_fork |= before != (len(current.path.questions), current.path.region)
 
 
-def _check(keys: Iterable[Any]) -> None:
-    _Keys().add(*keys)
+def _check(keys: Iterable[Any], stored: Iterable[Any] = ()) -> None:
+    if not _was_checked():
+        _Keys().add(*keys, stored=stored)
+
+
+def _was_checked() -> bool:
+    """Whether the last run made the same check, as it took the same steps up to here."""
+    return not current.keys_fork and current.path is not NO_PATH and current.path.is_retracing
+
+
+def _known_numbers(key: Any) -> _Numbers:
+    """Each position and number, with its value, or None if that is unknown."""
+    found = [(at, part, constant_of(part) if is_symbolic(part) else part) for at, part in _numbers_in(key, ())]
+    if current.path is not NO_PATH:
+        current.path.key_numbers[id(key)] = key, found
+    return found
+
+
+def _stored_numbers(key: Any) -> _Numbers:
+    """As they were when the key was last hashed. Each lookup asks for those of every key, so they are kept."""
+    kept = current.path is not NO_PATH and current.path.key_numbers.get(id(key))
+    return kept[1] if kept else _known_numbers(key)
 
 
 def _numbers_in(key: Any, position: tuple[object, ...]) -> Iterator[tuple[object, Any]]:

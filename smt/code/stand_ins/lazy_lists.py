@@ -10,6 +10,7 @@ from typing import Any, NamedTuple
 from choreproof.smt.code.stand_ins.registry import DISGUISES, Function, StandIn
 from choreproof.smt.code.stand_ins.set_loops import IndependentRounds
 from choreproof.smt.code.values import refusals
+from choreproof.smt.code.values.deferred import can_be_deferred
 from choreproof.smt.code.values.extremes import contest_of
 from choreproof.smt.code.values.kinds import kind_of_type
 from choreproof.smt.code.values.paths import current, give_up
@@ -121,15 +122,17 @@ class HalfSorted(SortableList):
     def _open_part(self) -> tuple[int, Ranking] | None:
         """Where the undecided entries start, if they are all the open places of one ranking, side by side."""
         found = [
-            (k, entry)
+            (k, entry._ranking, entry._place)
             for k, entry in enumerate(list.__iter__(self))
             if type(entry) is Pending and entry._ranking.first <= entry._place < entry._ranking.last
         ]
-        if not found:
+        if not found or len(found) != len((ranking := found[0][1]).undecided):
             return None
-        start, ranking = found[0][0], found[0][1]._ranking
-        expected = [(start + k, ranking, ranking.first + k) for k in range(len(ranking.undecided))]
-        return (start, ranking) if [(k, entry._ranking, entry._place) for k, entry in found] == expected else None
+        start, places = found[0][0], range(ranking.first, ranking.last)
+        if found == [(start + k, ranking, place) for k, place in enumerate(places)]:
+            return start, ranking
+        is_reversed = found == [(start + k, ranking, place) for k, place in enumerate(reversed(places))]
+        return (start, ranking.backwards()) if is_reversed else None
 
     def _in_any_order(self) -> list[Any]:
         """Its values, with no more decided than it takes to know which they are."""
@@ -166,7 +169,7 @@ class RankingReader:
         return RankingReader(copy.copy(self.entries))
 
     def __reduce_ex__(self, protocol: Any) -> Any:
-        give_up(refusals.HALF_SORTED)
+        give_up(refusals.DEFERRED)
 
 
 def _after_deciding(name: str) -> Function:
@@ -199,7 +202,7 @@ def ranked(values: Sequence[Any], keys: Sequence[Any], reverse: Any) -> HalfSort
     if len(keys) < 2 or type(reverse) not in (bool, int):
         return None
     contest = contest_of(keys, greatest=bool(reverse))
-    if contest is None or not can_be_pending(values):
+    if contest is None or not can_be_deferred(values):
         return None
     return HalfSorted(Ranking(values, contest, greatest=bool(reverse)).entries())
 
@@ -219,7 +222,7 @@ def _ranked_again(values: HalfSorted, key: Any, reverse: bool) -> HalfSorted | N
         return None
     # The key has had no side effects, so the caller may ask it again.
     keys = [element if key is None else key(element) for element in rounds]
-    if not can_be_pending(elements) or not (contest := contest_of(keys, greatest=reverse)):
+    if not can_be_deferred(elements) or not (contest := contest_of(keys, greatest=reverse)):
         return None
     can_tie = type(keys[0]) is not tuple
     if can_leave_ties_open(contest) if can_tie else len({one[1:] for one in keys}) == len(keys):
@@ -250,11 +253,6 @@ def unordered_rounds(
     """One pass, after which the run starts again and gets None here if any round had a side effect."""
     rounds = IndependentRounds(_Unordered(elements), reached, unread)  # type: ignore[arg-type]
     return rounds if rounds.shortcut else None
-
-
-def can_be_pending(values: Sequence[Any]) -> bool:
-    """`x is None` is not rewritten, so it could not refuse a pending entry."""
-    return not any(value is None or type(value) is bool for value in values)
 
 
 def replaying(keys: Sequence[Any], then: Any = None) -> Callable[[Any], Any]:

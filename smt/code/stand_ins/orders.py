@@ -91,11 +91,3 @@ def _first_few(function: Function, n: int, iterable: Any, key: Any = None) -> An
         return function(n, chain(values, rest), replaying(keys, key))
     order = ranked(values, keys, function is heapq.nlargest)
     return order[:n] if order else function(n, values, replaying(keys))
-
-
-@replaces(heapq, "heapify", "heappush", "heappop", "heappushpop", "heapreplace")
-def _on_a_heap(function: Any, heap: Any, /, *item: Any) -> Any:
-    """These read a list's memory, and bypass its methods."""
-    if type(heap) is HalfSorted:
-        heap._decide()
-    return function(heap, *item)

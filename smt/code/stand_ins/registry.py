@@ -76,10 +76,21 @@ class StandIn(partial[Any]):
 
 
 class _Tests(NamedTuple):
-    by_position: list[_Test]
+    by_position: list[_Test]  # empty if no argument is tested by its position
     by_name: dict[str, _Test]
     of_more: _Test
     of_other_keywords: _Test
+
+    def admit(self, arguments: tuple[Any, ...], keywords: dict[str, Any]) -> bool:
+        by_position, by_name, of_more, of_other_keywords = self
+        if by_position or of_more:
+            for test, value in zip(chain(by_position, repeat(of_more)), arguments):
+                if test and not test(value):
+                    return False
+        for name in keywords:
+            if (test := by_name.get(name, of_other_keywords)) and not test(keywords[name]):
+                return False
+        return True
 
 
 @cache
@@ -90,11 +101,10 @@ def _tests(replacement: Function) -> _Tests | None:
     if not any(tests.values()):
         return None
     of_kind = {p.kind: tests[p.name] for p in parameters}
+    by_position = [tests[p.name] for p in parameters if p.kind <= p.POSITIONAL_OR_KEYWORD]
+    of_more = of_kind.get(inspect.Parameter.VAR_POSITIONAL)
     return _Tests(
-        [tests[p.name] for p in parameters if p.kind <= p.POSITIONAL_OR_KEYWORD],
-        tests,
-        of_kind.get(inspect.Parameter.VAR_POSITIONAL),
-        of_kind.get(inspect.Parameter.VAR_KEYWORD),
+        by_position if of_more or any(by_position) else [], tests, of_more, of_kind.get(inspect.Parameter.VAR_KEYWORD)
     )
 
 
@@ -110,13 +120,10 @@ def _is_plain(value: Any) -> bool:
 
 def tried(replacement: Function, function: Function, arguments: tuple[Any, ...], keywords: dict[str, Any]) -> Any:
     """The replacement's result, or `DECLINED` if it does not know such a call."""
-    if tests := _tests(replacement):
-        named = ((tests.by_name.get(name, tests.of_other_keywords), value) for name, value in keywords.items())
-        for test, value in chain(zip(chain(tests.by_position, repeat(tests.of_more)), arguments), named):
-            if test and not test(value):
-                return DECLINED
+    if (tests := _tests(replacement)) and not tests.admit(arguments, keywords):
+        return DECLINED
     try:
-        return replacement(function, *arguments, **keywords)
+        return replacement(function, *arguments, **keywords) if keywords else replacement(function, *arguments)
     except TypeError as error:
         if error.__traceback__ and error.__traceback__.tb_next:  # raised inside it, and not in calling it
             raise

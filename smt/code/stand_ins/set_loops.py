@@ -28,17 +28,18 @@ class IndependentRounds:
         self.order, self.round = order, 0
         self.checks: list[Callable[[], bool]] = []  # more that must hold after the last round
         self.additions: dict[int, Any] = {}  # for `sets`, which records here what was added in which round
+        self.rivals: dict[int, Any] = {}  # likewise for `set_rivals`, with equal objects
         self._reached = reached
-        self._before = Snapshot(self._roots(), without=unread)
+        self._before = Snapshot(self.roots(), without=unread)
         self.shortcut: Shortcut | None = current.path.take_shortcut(self) if self._before.is_complete else None
 
-    def _roots(self) -> list[Any]:
+    def roots(self) -> list[Any]:
         return [self.order.collection, *self._reached(), *current.path.changed_state(), process_state()]
 
     def __iter__(self) -> Iterator[Any]:
         for self.round, element in enumerate(self.order.elements):  # noqa: B020
             yield element
-            self.require(self._before.still_holds(self._roots()))
+            self.require(current.path.is_retracing or self._before.still_holds(self.roots()))
         self.require(all(check() for check in self.checks))
         current.path.end_shortcut(self.shortcut)
 

@@ -6,8 +6,10 @@ from itertools import pairwise
 from typing import Any
 
 from choreproof.smt.code.values import refusals
+from choreproof.smt.code.values.deferred import Deferred
 from choreproof.smt.code.values.extremes import best_index
 from choreproof.smt.code.values.kinds import kind_of_type
+from choreproof.smt.code.values.operands import DISGUISES
 from choreproof.smt.code.values.paths import Note, current, give_up
 from choreproof.smt.code.values.symbolic import is_symbolic
 
@@ -18,6 +20,20 @@ _MOST_ORDERS = 100_000  # in one run; trying more would only end at the time lim
 def elements_of(collection: Any) -> Iterator[Any]:
     """As they lie in memory, whatever a subclass makes of `iter`."""
     return (set if issubclass(type(collection), set) else frozenset).__iter__(collection)
+
+
+def is_ranked_by_value(value: Any) -> bool:
+    """Two of these that tie are equal. Objects may tie and yet differ, and then their order does matter."""
+    if type(value) is tuple:
+        return all(map(is_ranked_by_value, value))
+    return type(value) is str or is_symbolic(value) or (kind_of_type(type(value)) is not None and value == value)
+
+
+def is_a_value(element: Any) -> bool:
+    """Of two equal ones, it does not matter which a set keeps."""
+    if (kind := DISGUISES.get(type(element), type(element))) in (tuple, frozenset):
+        return all(map(is_a_value, element if kind is tuple else elements_of(element)))
+    return element is None or is_ranked_by_value(element)
 
 
 class Order:
@@ -133,6 +149,8 @@ def in_one_order(function: Callable[..., Any]) -> Callable[..., Any]:
 def _label(value: Any, depth: int) -> str:
     if is_symbolic(value):
         return repr(getattr(value._form, "terms", None))
+    if issubclass(type(value), Deferred):
+        return _label(value._candidates()[0], depth)
     if isinstance(value, enum.Enum):
         return value.name
     if value is None or isinstance(value, str | bytes) or kind_of_type(type(value)):

@@ -15,7 +15,8 @@ from typing import Any
 
 from choreproof.smt.code.stand_ins.registry import DISGUISES, intercepts, replaces, stand_in
 from choreproof.smt.code.stand_ins.set_loops import IndependentRounds, Loop, in_independent_rounds, open_rounds
-from choreproof.smt.code.stand_ins.set_orders import AnyOrder, elements_of, order_of
+from choreproof.smt.code.stand_ins.set_orders import AnyOrder, elements_of, is_a_value, is_ranked_by_value, order_of
+from choreproof.smt.code.stand_ins.set_rivals import note_rival
 from choreproof.smt.code.values import refusals
 from choreproof.smt.code.values.kinds import kind_of_type
 from choreproof.smt.code.values.paths import Operation, current, give_up
@@ -46,20 +47,6 @@ def _all_fixed(collection: Any) -> bool:
 
 def is_unordered(values: Any) -> bool:
     return type(values) in _WATCHED and len(values) > 1 and not _all_fixed(values)
-
-
-def is_ranked_by_value(value: Any) -> bool:
-    """Two of these that tie are equal. Objects may tie and yet differ, and then their order does matter."""
-    if type(value) is tuple:
-        return all(map(is_ranked_by_value, value))
-    return type(value) is str or is_symbolic(value) or (kind_of_type(type(value)) is not None and value == value)
-
-
-def _is_a_value(element: Any) -> bool:
-    """Of two equal ones, it does not matter which a set keeps."""
-    if type(element) in (tuple, frozenset, WatchedFrozenSet):
-        return all(map(_is_a_value, element if type(element) is tuple else elements_of(element)))
-    return element is None or is_ranked_by_value(element)
 
 
 def _iterated(self: Any) -> Iterator[Any]:
@@ -205,24 +192,13 @@ def add_to(collection: set[Any], element: Any) -> None:
     set.add(collection, element)
     if not (loops := open_rounds()):
         return
-    rounds = {loop: loop.round for loop in loops}
     for loop in loops:
         first_round, _ = loop.additions.setdefault(id(collection), (loop.round, collection))
         if first_round is not None and first_round != loop.round:
             loop.additions[id(collection)] = None, collection
             loop.checks.append(partial(_is_alike_in_any_order, collection))
-    if _is_a_value(element) or _is_compared_by_identity(element):
-        return
-    kept = loops[0].additions.setdefault(-id(collection), {})
-    if not (rival := kept.get(element)):
-        if any(part is element for part in elements_of(collection)):
-            kept[element] = rounds
-        return
-    judge = next((loop for loop in loops if rival.get(loop, loop.round) != loop.round), None)
-    if judge and judge.order.first([rival[judge], judge.round]) == judge.round:
-        set.remove(collection, element)
-        set.add(collection, element)
-        kept[element] = rounds
+    if not (is_a_value(element) or _is_compared_by_identity(element)):
+        note_rival(loops, collection, element)
 
 
 def _is_compared_by_identity(element: Any) -> bool:
@@ -257,8 +233,8 @@ def listed(value: Any) -> Any:
     return value
 
 
-def _variables(frame: Any, names: Iterable[str]) -> list[Any]:
-    return list(map(frame.f_locals.get, names))
+def _variables(frame: Any, names: tuple[str, ...]) -> list[Any]:
+    return [*map(frame.f_locals.get, names)] if names else []
 
 
 def _rounds_of(values: Any) -> IndependentRounds | None:

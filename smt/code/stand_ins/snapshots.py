@@ -16,7 +16,8 @@ from functools import cached_property, lru_cache, partial
 from typing import Any
 
 from choreproof.properties.linear import Linear
-from choreproof.smt.code.stand_ins.registry import StandIn
+from choreproof.smt.code.stand_ins.registry import DISGUISES, StandIn
+from choreproof.smt.code.values.deferred import Deferred
 from choreproof.smt.code.values.kinds import kind_of_type
 from choreproof.smt.code.values.opaque import Opaque
 from choreproof.smt.code.values.paths import current
@@ -88,6 +89,8 @@ def _are_same(one: Sequence[Any] | None, other: Sequence[Any]) -> bool:
 @lru_cache(512)
 def _reader_for(kind: type) -> _PartsOf | None:
     """What lists the parts of such an object. None if it has none that matter."""
+    if issubclass(kind, Deferred):
+        return kind._candidates
     is_constant = issubclass(kind, _CONSTANTS) or kind.__name__.endswith(("_tuplegetter", "_lru_list_elem", "DType"))
     if is_constant or kind in (str, bytes) or kind_of_type(kind):
         return None
@@ -99,6 +102,9 @@ def _reader_for(kind: type) -> _PartsOf | None:
         return lambda variable: (variable.get(None),)
     if kind in _SEQUENCES:
         return tuple
+    bases: list[Any] = [base for base in _SEQUENCES if issubclass(kind, base)]
+    if bases and kind in DISGUISES:
+        return lambda value: (type(value), *bases[0].__iter__(value))
     if kind is dict:
         return lambda value: (*value, *value.values())
     if kind in _WRAPPERS:
@@ -116,7 +122,7 @@ def _reader_for(kind: type) -> _PartsOf | None:
     if not is_readable or hasattr(kind, "__next__"):
         return lambda value: None
     slots = [part for base in kind.__mro__ for part in vars(base).values() if type(part) is types.MemberDescriptorType]
-    return partial(_of_instance, [base for base in _SEQUENCES if issubclass(kind, base)], slots)
+    return partial(_of_instance, bases, slots)
 
 
 def _of_function(function: Any) -> Sequence[Any] | None:

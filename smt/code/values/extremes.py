@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 
 from choreproof.core.errors import Undecided
 from choreproof.properties.linear import Inequality, Linear
+from choreproof.smt.code.regions.disequalities import rule_out
 from choreproof.smt.code.regions.polyhedra import Shape
 from choreproof.smt.code.regions.zero_patterns import PatternSet
 from choreproof.smt.code.values.kinds import kind_of_type
@@ -45,6 +46,8 @@ def winner(question: Question) -> int:
         winners = path.region.kept.get(question) or _winners(path.region, question)
     except Undecided:
         path.stop(TOO_HARD)
+    if path.nonzero:
+        winners = [(k, part) for k, part in winners if not rule_out(path.nonzero, part)]
     position: int
     position, path.region = winners[path.branch(len(winners), question) if len(winners) > 1 else 0]
     return position

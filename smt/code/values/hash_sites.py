@@ -12,7 +12,7 @@ _CHECKED_INSTRUCTIONS = {
 }
 _STAND_INS = "choreproof.smt.code.stand_ins."
 # These check the keys themselves, or copy keys that were checked.
-_CHECKING = (f"{_STAND_INS}keys.", f"{_STAND_INS}sets.", "copy.")
+_CHECKING = (f"{_STAND_INS}keys.", f"{_STAND_INS}sets.", f"{_STAND_INS}set_rivals.", "copy.")
 # These hash on behalf of their caller.
 _PASSING_ON = (f"{_STAND_INS}built_ins._hash", f"{_STAND_INS}registry.", "collections.Counter.", "functools._")
 

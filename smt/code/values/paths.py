@@ -7,8 +7,9 @@ from typing import Any, NamedTuple, NoReturn
 
 from choreproof.core.errors import Undecided
 from choreproof.properties.linear import Inequality, Linear
+from choreproof.smt.code.regions.disequalities import Nonzero, one_cell, rule_out
 from choreproof.smt.code.regions.nonlinear import as_nonlinear
-from choreproof.smt.code.regions.polyhedra import Shape
+from choreproof.smt.code.regions.polyhedra import Region, Shape
 from choreproof.smt.code.regions.polynomials import Form
 from choreproof.smt.code.regions.zero_patterns import PatternSet, Ways
 from choreproof.smt.code.values.places import Place, caller
@@ -69,6 +70,7 @@ class FailedShortcut(NamedTuple):
 
     questions: list[tuple[int, int, object]]
     region: Any
+    nonzero: Nonzero
     shard: Shard | None
 
 
@@ -87,11 +89,16 @@ class Path:
         "failed_shortcuts",
         "final_checks",
         "has_symbols",
+        "hull",
+        "is_of_this_run",
         "is_seeded",
+        "key_numbers",
         "left_ties_open",
         "luck",
+        "may_defer",
         "may_leave_ties_open",
         "near_tie",
+        "nonzero",
         "notes",
         "obstacle",
         "one_order_serves",
@@ -99,6 +106,7 @@ class Path:
         "orders",
         "questions",
         "region",
+        "retraced",
         "shard",
         "shortcuts",
         "texts",
@@ -113,9 +121,13 @@ class Path:
         luck: Random | None = None,
         has_symbols: bool = True,
         may_leave_ties_open: bool = False,
+        may_defer: bool = True,
     ) -> None:
         self.region: Any = region
+        self.nonzero: Nonzero = ()  # the path is the part of the region in which none of these is 0
+        self.hull: Any = region  # once the run has ended, a region that holds the path, while `region` lies inside it
         self.decisions = list(decisions)
+        self.retraced = 0  # up to this many forks, it repeats a run that passed every check
         self.shard, self.luck = shard, luck
         self.has_symbols = has_symbols  # binary costs have none, so a target may do anything with them
         self.questions: list[tuple[int, int, object]] = []  # branches, the step to this shard's next, what was asked
@@ -126,11 +138,15 @@ class Path:
         self.shortcuts: list[Shortcut] = []  # those under way
         self.failed_shortcuts: dict[int, FailedShortcut] = {}  # by number
         self.changed_state: Callable[[], list[Any]] = list  # what the run has done to the target's variables
+        self.is_of_this_run: Callable[[Any], bool] = _never  # and so not held by the target's variables before it
         self._start, self._shortcut_count, self._must_rewind = (region, shard, len(decisions)), 0, False
         self.order_count = 1  # how many other choices there were
         self.one_order_serves = False  # for the function that is running
         self.cache_keys: dict[object, Any] = {}  # what each functools cache has been asked
-        # A sort may put equal costs in every order, if the walk can go back to their real order where that fails.
+        self.key_numbers: dict[int, Any] = {}  # in each key of a set or dict, by its id
+        self.may_defer = may_defer  # a sort, or the choice between equal objects, until it is read
+        # A sort may put equal costs in every order, and `==` may leave open which side is greater. The walk must then
+        # be able to go back and decide them, where something fails.
         self.may_leave_ties_open, self.left_ties_open = may_leave_ties_open, False
         self.closed_sorts: set[Place] = set()  # where sorting a sorted list had to decide it first, and will again
         self.texts = 0  # how often a cost was about to be shown
@@ -138,6 +154,10 @@ class Path:
         self.is_seeded = False  # the target has been seen to seed a generator
         self.final_checks: list[Callable[[], Obstacle | None]] = []  # of what cannot be seen while it happens
         self.near_tie = False  # on constant costs: rounding could have turned a comparison
+
+    @property
+    def is_retracing(self) -> bool:
+        return len(self.questions) < self.retraced
 
     def branch(self, count: int, question: object = None, *, leans: bool = False) -> int:
         """With `leans`, the first of two branches has more paths, and gets three shards in four."""
@@ -158,20 +178,76 @@ class Path:
             self.decisions.append(self.luck.randrange(count) if self.luck else first)
         return self.decisions[depth] % count
 
+    def _branch_off(self, form: Form) -> bool:
+        """Whether to take the second branch, where `form` is 0. It has far fewer paths, so one shard walks it."""
+        shard, self.shard = self.shard, None
+        is_taken = bool(self.branch(2, form))
+        if shard and not is_taken:
+            self.shard = shard
+            if len(self.questions) % shard.out_of != shard.number:
+                self.questions[-1] = 2, 2, form
+        return is_taken
+
+    def _is_above(self, form: Form) -> bool:
+        if self.shard and type(self.region) is Region and self.region.side(-form) is False:  # type: ignore[arg-type]
+            return not self._branch_off(form)
+        return not self.branch(2, form)
+
     def fork(self, form: Form) -> bool:
         """Decide `form > 0`."""
         if type(self.region) is PatternSet:
             return self._fork_patterns(form)
         if type(form) is not Linear:
+            self._decide_signs()
             self.region = as_nonlinear(self.region)
         try:
             side: bool | None = self.region.side(form)
+            if side is None and self.nonzero:
+                return self._fork_hull(form)  # type: ignore[arg-type]
             if side is None:
-                side = not self.branch(2, form)
+                side = self._is_above(form)
                 self.region = self.region.part(form, side)
         except Undecided:
             self.stop(TOO_HARD)
         return side
+
+    def is_zero(self, form: Form) -> bool:
+        region = self.region
+        if not (self.may_leave_ties_open and type(form) is Linear and type(region) is Region):
+            return not (self.fork(form) or self.fork(-form))
+        if form in self.nonzero or -form in self.nonzero:
+            return False
+        if region.side(form) is not None or region.side(-form) is not None:
+            return not (self.fork(form) or self.fork(-form))
+        tie = region.part(form, False).part(-form, False)
+        if rule_out(self.nonzero, tie):
+            return False
+        if self._branch_off(form):
+            self.region = tie
+            return True
+        self.nonzero += (form,)
+        return False
+
+    def _fork_hull(self, form: Linear) -> bool:
+        below = self.region.part(form, False)
+        if form in self.nonzero or -form in self.nonzero:
+            below = below.where([Inequality(-form)])
+            self.nonzero = tuple(other for other in self.nonzero if other is not form and other is not -form)
+        side = below is None or rule_out(self.nonzero, below) or self._is_above(form)
+        self.region = self.region.part(form, True) if side else below
+        return side
+
+    def _decide_signs(self) -> None:
+        for form in self.nonzero:
+            if not self.fork(form):
+                self.fork(-form)
+        self.nonzero = ()
+
+    def narrow(self) -> None:
+        """After the last run: make `region` convex costs that really take the path."""
+        self.hull = self.region
+        if self.nonzero:
+            self.region = one_cell(self.nonzero, self.hull)
 
     def stop(self, operation: Operation, place: Place | None = None) -> NoReturn:
         self.obstacle = self.obstacle or Obstacle(operation, place or caller()[0])
@@ -200,7 +276,7 @@ class Path:
         number, self._shortcut_count = self._shortcut_count, self._shortcut_count + 1
         if failed := self.failed_shortcuts.get(number):
             self.questions += failed.questions[len(self.questions) :]
-            self.region, self.shard = failed.region, failed.shard
+            self.region, self.nonzero, self.shard = failed.region, failed.nonzero, failed.shard
             return None
         self.shortcuts.append(Shortcut(number, owner))
         return self.shortcuts[-1]
@@ -216,7 +292,7 @@ class Path:
         if not self._must_rewind:  # else the target has swallowed the first failure
             self._must_rewind = True
             earlier = {number: failed for number, failed in self.failed_shortcuts.items() if number < shortcut.number}
-            failure = FailedShortcut(list(self.questions), self.region, self.shard)
+            failure = FailedShortcut(list(self.questions), self.region, self.nonzero, self.shard)
             self.failed_shortcuts = earlier | {shortcut.number: failure}
 
     def finish(self) -> None:
@@ -231,7 +307,9 @@ class Path:
             return False
         (region, shard, given), failed = self._start, self.failed_shortcuts
         decisions = self.decisions[: max(given, len(failed[max(failed)].questions))]
-        Path.__init__(self, region, decisions, shard, self.luck, self.has_symbols, self.may_leave_ties_open)
+        Path.__init__(
+            self, region, decisions, shard, self.luck, self.has_symbols, self.may_leave_ties_open, self.may_defer
+        )
         self.failed_shortcuts = failed
         return True
 
@@ -252,6 +330,10 @@ TOO_HARD = Operation("a comparison that z3 could not decide", "try fewer items, 
 _NOT_LINEAR = Operation("a product or floor of costs whose pattern is open", "take the patterns one at a time")
 
 
+def _never(value: Any) -> bool:
+    return False
+
+
 def _above_zero_or_not(form: Linear) -> list[list[Inequality]]:
     return [[Inequality(form)], [Inequality(-form, strict=False)]]
 
@@ -267,12 +349,14 @@ class _NoPath:
 class _Current:
     """A process follows one path at a time."""
 
-    __slots__ = ("hashing", "hides_state", "path", "stale", "unordered")
+    __slots__ = ("defers_attributes", "hashing", "hides_state", "keys_fork", "path", "stale", "unordered")
 
     def __init__(self) -> None:
         self.path: Any = NO_PATH
         self.stale: Place | None = None  # where a symbol was used outside its run
         self.hashing = False  # a cost has been hashed, so sets and dicts must be watched
+        self.keys_fork = False  # a check of their keys has forked, so every run must repeat it
+        self.defers_attributes = False  # so each must be read through a hook
         self.hides_state = False  # something that an earlier call left has been made unreadable
         self.unordered = False  # a set's order has been left open, so it pays to know where order cannot matter
 

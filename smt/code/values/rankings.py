@@ -1,19 +1,20 @@
 """A stable sort that is decided one place at a time, from either end, as its places are read."""
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
+from itertools import pairwise
 from typing import Any
 
 from choreproof.smt.code.regions.zero_patterns import PatternSet
-from choreproof.smt.code.values import refusals
+from choreproof.smt.code.values.deferred import Deferred
 from choreproof.smt.code.values.extremes import Contest, winner
-from choreproof.smt.code.values.opaque import Opaque
-from choreproof.smt.code.values.paths import current, give_up
+from choreproof.smt.code.values.paths import current
 
 
 class Ranking:
-    __slots__ = ("_any_tie", "_forms", "_greatest", "first", "last", "places", "undecided")
+    __slots__ = ("_any_tie", "_forms", "_greatest", "first", "last", "places", "undecided", "values")
 
     def __init__(self, values: Sequence[Any], contest: Contest, *, greatest: bool, any_tie: bool = False) -> None:
+        self.values = tuple(values)
         self.undecided = [values[k] for k in contest.positions]  # in the order that breaks ties
         self.first, self.last = 0, len(self.undecided)  # the places from `first` to just before `last` are open
         self.places = [None] * self.last + [values[k] for k in contest.hopeless]
@@ -38,35 +39,43 @@ class Ranking:
         contest = Contest(range(len(kept)), tuple(self._forms[k] for k in kept))
         return Ranking(values, contest, greatest=self._greatest, any_tie=self._any_tie)
 
+    def backwards(self) -> "Ranking":
+        """The ranking of the undecided values, last first."""
+        contest = Contest(range(len(self._forms)), self._forms[::-1])
+        return Ranking(self.undecided[::-1], contest, greatest=not self._greatest, any_tie=self._any_tie)
+
     def entries(self) -> list[Any]:
+        if not current.path.may_defer:
+            return [*map(self.at, range(len(self.places)))]
         return [Pending(self, place) for place in range(len(self.places))]
 
 
-class Pending(Opaque):
-    """A place of a ranking. Only compiled code that reads a list's memory can get hold of one, and it is refused."""
+class Pending(Deferred):
+    """A place of a ranking."""
 
     __slots__ = ("_place", "_ranking")
-    _kind, _finite = None, False
 
     def __init__(self, ranking: Ranking, place: int) -> None:
         self._ranking, self._place = ranking, place
 
-    def _refuse(self, *arguments: Any, **keywords: Any) -> Any:
-        give_up(refusals.HALF_SORTED)
-
-    _other = _calculate = __getattr__ = _refuse
+    def _candidates(self) -> tuple[Any, ...]:
+        return (self._ranking.values,)
 
 
 def can_leave_ties_open(contest: Contest) -> bool:
     """Whether to try equal keys in every order, which spares the forks on which of them are equal.
 
-    That pays where ties are the exception: among distinct costs that leave most other costs free.
+    That pays where ties are the exception: among distinct costs that leave most other costs free, and whose order the
+    path has not mostly fixed already.
     """
     path, forms = current.path, contest.forms
     if not path.may_leave_ties_open or contest.hopeless or type(path.region) is PatternSet:
         return False
     used = {position for form in forms for position, _ in form.support}
     if len(set(forms)) < len(forms) or 2 * len(used) > len(forms[0].space.names):
+        return False
+    fixed = (path.region.side(a - b) is not None or path.region.side(b - a) is not None for a, b in pairwise(forms))
+    if 2 * sum(fixed) >= len(forms):
         return False
     path.left_ties_open = True
     return True

@@ -36,7 +36,7 @@ KEYS = Operation("a set or dict whose keys mix costs with other numbers", "compa
 UNSEEN_KEYS = Operation(
     "a cost as a key inside library code", "look keys up with `in`, `[]` or `get` in your own code, or compare with =="
 )
-HALF_SORTED = Operation("handing a sorted list to compiled code", "hand it `[*the_list]`")
+DEFERRED = Operation("handing a sorted list to compiled code", "hand it `[*the_list]`")
 SIGNED_ZERO = Operation("dividing by a zero that may be 0.0 or -0.0", "test the divisor first, or add 0.0 to it")
 SET_ORDER = Operation("the order of a set of objects", "use a list, or sort the set by a key that has no ties")
 MANY_ORDERS = Operation("all the orders of so many sets", "use lists or dicts, or name things by integers")

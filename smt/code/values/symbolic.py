@@ -218,7 +218,7 @@ def compare(operation: Binary, left: Any, right: Any) -> Any:
         elif operation in (operator.lt, operator.ge):
             answer = path.fork(-above) is (operation is operator.lt)
         else:
-            answer = (path.fork(above) or path.fork(-above)) is (operation is operator.ne)
+            answer = path.is_zero(above) is (operation is operator.eq)
     if not (is_numpy(left_kind) or is_numpy(right_kind)):
         return answer
     if Fraction in (left_kind[0], right_kind[0]):
@@ -279,7 +279,7 @@ class Symbolic(Unknown):
         form, path = self._form, current.path
         if form is form.space.zero:
             return False
-        return bool(path.region.sides.get(form) or path.fork(form) or path.fork(-form))
+        return bool(path.region.sides.get(form) or not path.is_zero(form))
 
     __gt__ = _order(operator.gt, flip=False, negate=False)
     __le__ = _order(operator.le, flip=False, negate=True)

@@ -4,16 +4,17 @@ from collections.abc import Callable, Iterator, Sequence
 from functools import partial
 from itertools import islice
 from random import Random
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from choreproof.core.errors import Undecided
 from choreproof.core.numbers import INF, Allocation, Matrix
 from choreproof.core.results import Witness
 from choreproof.properties.concrete.replay import Attempt, scripted
-from choreproof.smt.code.instrumentation import traces
+from choreproof.smt.code.instrumentation import hooks, traces
 from choreproof.smt.code.instrumentation.follower import Follower
 from choreproof.smt.code.regions.polyhedra import Shape
 from choreproof.smt.code.regions.zero_patterns import PatternSet
+from choreproof.smt.code.values import refusals
 from choreproof.smt.code.values.paths import FailedShortcut, Note, Path, Shard
 from choreproof.smt.code.values.places import NOWHERE, Place, caller
 from choreproof.smt.code.values.symbolic import symbol
@@ -62,38 +63,44 @@ class Explorer:
         trace: bool = False,
         luck: Random | None = None,
         holds: Holds = None,
+        defers: bool = True,
     ) -> Iterator[Leaf]:
         """Depth first. A leaf with a doubt ends them with `Undecided`. With `luck` they start at a random one.
 
-        With `holds`, a sort may try equal costs in every order. A leaf of that kind on which anything goes wrong is
-        walked again, with the order that the real sort gives them.
+        With `holds`, a run may leave ties open, and so stand for more costs than really take it. If anything goes
+        wrong there, those costs are walked again with the ties decided. So they are if a deferred value, such as
+        a place of a lazy sort, gets in the way.
         """
         follower, symbols = self._follower, _symbolic(family)
         if not follower.has_run:
             follower.plain(lambda: self._call(instance_at(family, start.interior_point()), scripted(())))
         decisions: list[int] = []
-        restarts = 0
+        restarts, has_passed = 0, False
         repeated: Sequence[object] = []  # the questions that this run must share with the last
         failed_shortcuts: dict[int, FailedShortcut] = {}
         taken_apart: set[object] = set()
+        manner = bool(family.space.names), bool(holds), defers
         while True:
-            version, path = follower.version, Path(start, decisions, shard, luck, bool(family.space.names), bool(holds))
-            path.failed_shortcuts = failed_shortcuts
+            version, path = follower.version, Path(start, decisions, shard, luck, *manner)
+            path.failed_shortcuts, path.retraced = failed_shortcuts, len(decisions) if has_passed else 0
             run = follower.symbolic(path, partial(self._forking, symbols, path.branch))
             doubt, stray = self._plain_runs.compare(family, path, run, closely=trace)
             if trace and not (doubt or stray or Note.SET_ORDER in path.notes) and family.space.names:
-                doubt = self._divergence(
-                    family, symbols, Path(start, path.decisions, may_leave_ties_open=bool(holds)), run
-                )
+                doubt = self._divergence(family, symbols, Path(start, path.decisions, None, None, *manner), run)
             needs_patterns = bool(path.obstacle) and isinstance(path.region, PatternSet)
             if needs_patterns and follower.version == version and (path.region, path.shard) not in taken_apart:
                 taken_apart.add((path.region, path.shard))
                 yield from self._pattern_by_pattern(path.region, path.shard)
             leaf = Leaf(family, path.region, run.outcome, run.choices, doubt, path.notes, stray)
-            is_anothers, is_settled = bool(path.shard and path.shard.number), path.left_ties_open
-            if holds and is_settled and not is_anothers and follower.version == version:
-                is_cleared = not (doubt or stray) and holds(leaf)
-                yield from [leaf._replace(is_cleared=True)] if is_cleared else self.leaves(family, path.region)
+            is_anothers = bool(path.shard and path.shard.number)
+            must_decide = bool(doubt) and defers and not needs_patterns and _may_owe_to_deferring(path, run)
+            is_settled = must_decide or path.left_ties_open or (path.hull is not path.region and not doubt)
+            if is_settled and not is_anothers and follower.version == version:
+                is_fit = not (doubt or (stray and path.left_ties_open))
+                if is_fit and holds and holds(leaf._replace(region=path.hull)):
+                    yield leaf._replace(is_cleared=not stray)
+                else:
+                    yield from self.leaves(family, path.hull, defers=not must_decide)
             if follower.version != version:  # it has learnt something that the runs so far did without
                 decisions, repeated, failed_shortcuts, restarts = [], [], {}, restarts + 1
                 if restarts > _MOST_RESTARTS:
@@ -104,12 +111,13 @@ class Explorer:
                 continue
             doubt = None if needs_patterns or is_settled else doubt
             if not doubt and path.questions[: len(repeated)] != repeated:
-                doubt = self._other_fork(symbols, _LocatedPath(start, decisions, shard, bool(holds)), repeated)
+                doubt = self._other_fork(symbols, _LocatedPath(start, decisions, shard, None, *manner), repeated)
             if doubt or not (needs_patterns or is_settled or is_anothers):
                 yield leaf._replace(doubt=doubt)
             if doubt:
                 raise Undecided(doubt)
             decisions, trace, luck = path.next_decisions(), False, None
+            has_passed = not (path.obstacle or path.texts)
             if not decisions:
                 return
             repeated = path.questions[: len(decisions)]
@@ -138,15 +146,19 @@ class Explorer:
 class _LocatedPath(Path):
     """It notes the line of each fork, which is too slow for every run."""
 
-    def __init__(
-        self, region: Shape | PatternSet, decisions: Sequence[int], shard: Shard | None, open_ties: bool
-    ) -> None:
-        super().__init__(region, decisions, shard, may_leave_ties_open=open_ties)
+    def __init__(self, *arguments: Any) -> None:
+        super().__init__(*arguments)
         self.places: dict[int, Place] = {}
 
     def branch(self, count: int, question: object = None, *, leans: bool = False) -> int:
         self.places[len(self.questions)] = caller()[0]
         return super().branch(count, question, leans=leans)
+
+
+def _may_owe_to_deferring(path: Path, run: Attempt) -> bool:
+    if path.obstacle:
+        return path.obstacle.operation is refusals.DEFERRED
+    return run.error is not None and hooks.names_a_symbol(run.error)
 
 
 def _symbolic(family: Family) -> Matrix:

@@ -35,7 +35,8 @@ ALWAYS_IN_FULL = 6
 _PATTERNS_FOR_MORE_SHARDS = 2**16
 _MOST_SHARDS = 1000
 _MAX_FORMS = 200_000
-_COLLECTION_THRESHOLDS = (200_000, 30, 100)  # Python's default would scan the kept regions again and again
+# A run's garbage is collected while it is still in the cache, and the kept regions are seldom scanned.
+_COLLECTION_THRESHOLDS = (4000, 1500, 100)
 
 
 class Case(NamedTuple):

@@ -28,6 +28,13 @@ ORDER = "key = [a, b, c, d].__getitem__; order = sorted(range(4), key=key); "
         *((source, 3) for source in ("order.remove(2); order[0]", "[e for e in order if e != 2][0]")),
         *((source, 1) for source in ("len(order)", "2 in order", "isinstance(order, list)")),
         *((source, 24) for source in ("order + []", "str(order)", "order == [0, 1, 2, 3]", "heapq.heappop(order)")),
+        ("[e for e in order[::-1] if e != 2][0]", 3),
+        ("order.reverse(); order.remove(0); order[0], order[-1]", 6),
+        ("heap = [*zip([a, b, c, d], 'wxyz')]; heapq.heapify(heap); [name for _, name in heap]", 10),
+        (
+            "heap = [[a, 2], [b, 0]]; heapq.heappush(heap, [c, 1]); heapq.heapreplace(heap, [1, 3])[1], [k for _, k in heap]",
+            8,
+        ),
         ("items = [0, 1, 2, 3]; items.sort(key=key, reverse=True); items[0]", 4),
         ("[e for _, e in sorted(zip([a, b, c, d], range(4)))][0]", 4),
         ("order.sort(key=lambda e: (-key(e), e)); order[0]", 4),
@@ -45,6 +52,21 @@ def test_only_what_is_read_is_decided(source, count):
 @pytest.mark.parametrize("source", ["list.pop(order) == 0", "list.index(order, 2)", "[*list.__iter__(order)][0] + 1"])
 def test_compiled_code_that_reads_a_half_sorted_list_is_refused(source):
     assert obstacles(ORDER + source, "abcd") == {"handing a sorted list to compiled code"}
+
+
+def test_the_walk_then_decides_the_sort_first():
+    def pick(row, left):
+        return list.pop(sorted(left, key=row.__getitem__, reverse=True))
+
+    def careless(row, left):
+        return list.pop(sorted(left, key=row.__getitem__), row[0] == 4321)
+
+    domain = Domain(CLASSES["additive"], 2, 3, min_m=3)
+    results = [
+        prove_code(Target(taking_turns(p)), [Claim("ef1")], domain, Run(jobs=1), symmetric=False)
+        for p in (pick, careless)
+    ]
+    assert [result.verdict for [result] in results] == ["proved", "refuted"]
 
 
 def taking_turns(pick):

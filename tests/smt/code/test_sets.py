@@ -21,6 +21,11 @@ class Record:
     def __init__(self, name): self.name = name
     def __hash__(self): return hash(w[self.name])
     def __eq__(self, other): return w[self.name] == w[other.name]
+class State:
+    def __init__(self, load, last): self.load, self.last = load, last
+    def __hash__(self): return hash(self.load)
+    def __eq__(self, other): return self.load == other.load
+def heaviest(states): return max(states, key=lambda state: state.load)
 """
 
 
@@ -83,6 +88,9 @@ def test_numbers_lie_in_a_copy_or_a_union_as_in_pythons_own():
         ("total = 0\nfor x in S:\n    part = weight(x)\n    total += part\ntotal", 1),
         ("for x in S:\n    for y in S:\n        seen.add((x, y))\nlen(seen)", 1),
         ("for x in S:\n    seen.add(Record(x))\n''.join(sorted(r.name for r in seen))", 2),
+        ("for x in S:\n    seen.add(State(w[x], x))\nsum(r.load for r in seen)", 1),
+        ("for x in S:\n    seen.add(State(w[x], x))\nmin(seen, key=lambda r: r.load).last", 1),
+        ("for x in S:\n    seen.add(State(w[x], x))\nmax(seen, key=lambda r: r.load).last", 2),
     ],
 )
 def test_an_order_that_does_not_matter_is_not_forked_on(source, count):
@@ -124,6 +132,20 @@ DEPENDENT = [
     "try:\n    fill(seen)\nexcept BaseException:\n    pass\nlen(seen)",
     "for x in S:\n    seen.add(Record(x))\nmax(r.name for r in seen), next(iter(S))",
     "for x in S:\n    for y in set('yz'):\n        seen.add(Record(x if x != 'x' else y))\nmax(r.name for r in seen)",
+    "for x in S:\n    seen.add(State(a * w[x], x))\nheaviest(seen).last, a > 0, next(iter(S))",
+    "for x in S:\n    r = State(w[x], 0)\n    seen.add(r)\n    r.last = x\nheaviest(seen).last",
+    "for x in S:\n    seen.add(State(w[x], None if x == 'y' else x))\nheaviest(seen).last is None",
+    "made = {x: State(w[x], 0) for x in S}\nfor x in S:\n    seen.add(made[x])\nheaviest(seen) is made['y']",
+    "box = set()\nfor x in S:\n    r = State(w[x], x)\n    seen.add(r)\n    box.add((x, r))\n"
+    "dict(box)['y'].last = 'new'\nheaviest(seen).last, dict(box)['z'].last",
+    "for x in S:\n    for y in set('pq'):\n        seen.add(State(w[x], x + y))\n    seen.add(State(2, x))\n"
+    "heaviest(seen).last",
+    "for x in S:\n    seen.add(State(w[x], x))\nmore = set()\nfor r in seen:\n    more.add(State(0, r))\n"
+    "heaviest(more).last.last",
+    "for x in S:\n    seen.add(State(w[x], [x]))\ntop = heaviest(seen)\nfor x in S:\n    top.last.append(x)\n"
+    "tuple(top.last)",
+    "piles = sorted([(a, []), (1 - a, [])], key=lambda pile: pile[0])\nfor x in S:\n    piles[0][1].append(x)\n"
+    "tuple(piles[0][1])",
     "for x in S:\n    if a > w[x]:\n        log.append(x)\ntuple(log), a > 1, a > 2",
     "for x in S - {'x'}:\n  for y in set('xy'):\n    if a > w[y]:\n      log.append(x + y)\ntuple(log), a > 2",
 ]
