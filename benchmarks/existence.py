@@ -6,10 +6,12 @@ import random
 import sys
 import tempfile
 from collections.abc import Iterator
+from contextlib import suppress
 from itertools import pairwise, permutations, product
 from pathlib import Path
 
 from benchmarks.measure import CHOREPROOF, Measured, measure, print_table
+from examples import own_claims
 
 # He and Tao (arXiv:2606.08872), as given in Zhang's artifact for arXiv:2609.10585.
 NO_EFX = [[20] * 3 + [1] * 5 + [7] * 5] * 2 + [[20] * 3 + [7] * 5 + [1] * 5] * 2
@@ -25,6 +27,8 @@ NO_MMS_3X12 = [
     [1016997, 1025001, 1012000, 1001000, 1002001, 1022000, 1003000, 1028000, 1011001, 1000000, 1021000, 1023000],
     [1016997, 1025000, 1012001, 1001000, 1002000, 1022000, 1003001, 1028000, 1011000, 1000000, 1021000, 1023001],
 ]
+# Values of goods, from Gölz (arXiv:2609.08954).
+NO_PMMS = [[1, 3, 4, 5, 8, 14, 16, 18, 23], [10, 2, 15, 6, 8, 22, 31, 30, 32], [14, 2, 22, 13, 15, 27, 42, 38, 48]]
 
 _CLASSES = [
     "--costs additive -n 3 -m 8",
@@ -118,6 +122,26 @@ def _instances(limit: float) -> Iterator[list[str]]:
             yield [f"{len(costs)} × {len(costs[0])}, {source}", claims.replace(" ", " + "), *_cells(measured)]
 
 
+def _plain_pmms_loop() -> int:
+    """The exit status that choreproof would give."""
+    for owners in product(range(len(NO_PMMS)), repeat=len(NO_PMMS[0])):
+        bundles = [[e for e, owner in enumerate(owners) if owner == i] for i in range(len(NO_PMMS))]
+        with suppress(AssertionError):
+            own_claims.pairwise_mms_for_goods(NO_PMMS, bundles)
+            return 0
+    return 1
+
+
+def _pmms(limit: float) -> Iterator[list[str]]:
+    yield ["A plain loop", *_cells(measure([sys.executable, "-m", "benchmarks.existence", "--pmms-loop"], limit))]
+    own = f"{own_claims.__file__}:pairwise_mms_for_goods"
+    with tempfile.TemporaryDirectory() as folder:
+        file = Path(folder, "instance.json")
+        file.write_text(json.dumps({"costs": NO_PMMS}))
+        for name, option in {"Built in": "--claim=pmms", "Own claim": f"--claim={own}", "Best": "--best=pmms"}.items():
+            yield [name, *_cells(measure([*CHOREPROOF, "exists", str(file), "--goods", option], limit))]
+
+
 def _largest(who: str) -> str:
     m = _AGENTS
     while _proved(measure(_commands(m + 1)[who], _MINUTE)):
@@ -131,7 +155,10 @@ def main(argv: list[str] | None = None) -> None:
     parser.add_argument("--largest", action="store_true", help=f"find the largest size finished in {_MINUTE} s")
     parser.add_argument("--limit", type=float, default=1800, help="seconds for each run")
     parser.add_argument("--baseline", type=int, metavar="M", help="only solve the baseline, with M items")
+    parser.add_argument("--pmms-loop", action="store_true", help="only run the plain loop for pmms")
     options = parser.parse_args(argv)
+    if options.pmms_loop:
+        sys.exit(_plain_pmms_loop())
     if options.baseline is not None:
         sys.exit(_solve_baseline(options.baseline))
     print_table(
@@ -140,6 +167,7 @@ def main(argv: list[str] | None = None) -> None:
     )
     print_table(["efx", "Verdict", "s", "MB"], _classes(_CLASSES + _LONG_CLASSES * options.long, options.limit))
     print_table(["Instance", "Claims", "Verdict", "s", "MB"], _instances(options.limit))
+    print_table(["pmms, 3 × 9 goods", "Verdict", "s", "MB"], _pmms(options.limit))
     if options.largest:
         rows = ([who, _largest(who)] for who in ("choreproof", "baseline"))
         print_table(["Additive efx", f"Largest size in {_MINUTE} s"], rows)

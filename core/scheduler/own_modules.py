@@ -2,7 +2,10 @@
 
 import os
 import sys
+from contextlib import suppress
+from functools import cache
 from importlib.machinery import PathFinder
+from pathlib import Path
 from types import ModuleType
 
 _STANDARD = os.path.dirname(os.__file__) + os.sep
@@ -20,8 +23,26 @@ def _is_own(name: str, module: object) -> bool:
     file = names.get("__file__")
     if not (isinstance(file, str) and file.endswith(".py") and names.get("__name__") == name):
         return False
-    is_installed = file.startswith(_STANDARD) or "site-packages" in file or "dist-packages" in file
-    return not is_installed and name.partition(".")[0] not in _NEVER_OWN
+    return not (file.startswith(_STANDARD) or is_installed(file) or name.partition(".")[0] in _NEVER_OWN)
+
+
+def is_installed(file: str) -> bool:
+    """Whether it belongs to a package that an installer put in place, as pip does also with `--target`."""
+    if "site-packages" in file or "dist-packages" in file:
+        return True
+    folders = (entry for entry in sys.path if isinstance(entry, str) and file.startswith(entry + os.sep))
+    return any(file[len(folder) + 1 :].partition(os.sep)[0] in _installed_in(folder) for folder in folders if folder)
+
+
+@cache
+def _installed_in(folder: str) -> frozenset[str]:
+    """The files and folders that the installer's records name."""
+    names: set[str] = set()
+    for record in Path(folder).glob("*.dist-info/RECORD"):
+        with suppress(OSError):
+            lines = record.read_text(encoding="utf-8", errors="replace").splitlines()
+            names.update(line.partition(",")[0].partition("/")[0] for line in lines)
+    return frozenset(names)
 
 
 def is_importable(module: ModuleType) -> bool:

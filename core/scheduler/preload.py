@@ -4,6 +4,7 @@ The server never calls that code, so each worker starts from the state that the 
 independent copies of that state, and on systems without a fork, each worker imports the code itself.
 """
 
+import importlib
 import os
 import pickle
 import random
@@ -17,10 +18,12 @@ from typing import Any, Protocol
 
 from choreproof.core.errors import Undecided
 from choreproof.core.scheduler.forked_workers import Forked, has_threads
+from choreproof.core.scheduler.leading_imports import leading_imports
 from choreproof.core.scheduler.pickling import INHERITED, Packer
 from choreproof.core.scheduler.run import POLL_SECONDS, Run
 from choreproof.core.scheduler.worker_loop import Surroundings, dumps, serve_channel
 from choreproof.core.scheduler.workers import FORK, SERVER, Process, start_method
+from choreproof.core.user_code import Function
 
 
 class UserCode(Protocol):
@@ -30,7 +33,7 @@ class UserCode(Protocol):
     def source(self) -> object: ...
 
     @property
-    def function(self) -> object:
+    def function(self) -> Function:
         """Reading it imports the code, the first time."""
 
 
@@ -105,8 +108,10 @@ PRELOAD: ContextVar[Preload | None] = ContextVar("preload", default=None)
 def imported_once(*code: UserCode | None) -> Iterator[None]:
     """Workers that start inside this block share one import of these very objects' code."""
     parts = [part for part in code if part is not None and not getattr(part, "built_in", None)]
-    # A function that the caller holds is imported already, and a fork of the caller inherits it.
-    needs_import = any(isinstance(part.source, str) for part in parts)
+    # A fork of the caller inherits a function that the caller holds, but not what it will import when it is called.
+    needs_import = any(
+        leading_imports(part.source) if callable(part.source) else isinstance(part.source, str) for part in parts
+    )
     method = start_method() if parts else None
     preload = Preload(parts) if method == SERVER or (method == FORK and needs_import) else None
     token = PRELOAD.set(preload)
@@ -134,7 +139,9 @@ def _serve(code: Sequence[UserCode] | bytes, caller: Any) -> None:
     import_path, before = list(sys.path), _not_copied_by_fork()
     loaded: Sequence[UserCode] = pickle.loads(code) if isinstance(code, bytes) else code
     for part in loaded:
-        part.function  # noqa: B018
+        for module in leading_imports(part.function):
+            with suppress(Exception):  # the call will meet it again
+                importlib.import_module(module)
     INHERITED[:] = _with_functions(loaded)
     is_safe = not has_threads() and _not_copied_by_fork() <= before
     caller.send(is_safe)

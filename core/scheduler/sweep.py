@@ -4,12 +4,12 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import closing, nullcontext
 from dataclasses import replace
 from functools import partial
-from itertools import islice
+from itertools import chain, islice
 from typing import Any, Generic, NamedTuple, Protocol, TypeVar, cast, runtime_checkable
 
 from choreproof.core.errors import Undecided
 from choreproof.core.results import Counterexample, Result, Scope, Verdict
-from choreproof.core.scheduler.cases import Stopped, run_cases
+from choreproof.core.scheduler.cases import Stopped, run_alone, run_cases
 from choreproof.core.scheduler.fingerprints import SourceWatch
 from choreproof.core.scheduler.forecasts import SECONDS_EACH, Forecast, Forecaster
 from choreproof.core.scheduler.records import Searched, open_record
@@ -17,6 +17,8 @@ from choreproof.core.scheduler.run import TIME_LIMIT, Run
 
 Goal = TypeVar("Goal", contravariant=True)
 Finding = TypeVar("Finding", covariant=True)
+
+Outcome = TypeVar("Outcome")
 
 Size = tuple[int, int]
 
@@ -66,11 +68,33 @@ class Position(NamedTuple):
     case: int
 
 
+class Epilogue(Generic[Outcome]):
+    """Work that follows a search which finds nothing. One of its workers does it if it can, having learnt the code."""
+
+    def __init__(self, work: Callable[[], Outcome]) -> None:
+        self._work = work
+        self.reached: Outcome | Undecided | None = None
+
+    def attempt(self) -> Outcome | Undecided:
+        try:
+            return self._work()
+        except Undecided as doubt:
+            return Undecided(str(doubt))
+
+    def outcome(self, run: Run) -> Outcome:
+        if isinstance(self.reached, Undecided):
+            raise self.reached
+        return run_alone(self._work, run) if self.reached is None else self.reached
+
+
 class Sweep(Generic[Goal, Finding]):
     """A search in progress. After a finding it can go on from the same case with another goal."""
 
-    def __init__(self, search: Search[Goal, Finding], sizes: Sizes, run: Run) -> None:
+    def __init__(
+        self, search: Search[Goal, Finding], sizes: Sizes, run: Run, epilogue: Epilogue[Any] | None = None
+    ) -> None:
         self._search, self._sizes, self._run = search, sizes, run
+        self._epilogue = None if run.cluster or run.resume else epilogue  # it runs here, and is not recorded
         self._position: Position | None = None
         self._assumptions: dict[str, None] = {}
         self._forecaster = Forecaster(sizes, run)
@@ -95,14 +119,19 @@ class Sweep(Generic[Goal, Finding]):
         run, label, total, tick = self._run, None, None, None
         if isinstance(self._search, Forecasting) and not run.cluster:  # a cluster's speed is unknown
             tick = partial(self._forecaster.tick, partial(_forecast, self._search, goal))
-        work = partial(_decide, self._search, goal, SourceWatch(run.export) if run.resume else None)
+        work = partial(_decide, self._search, goal, SourceWatch(run.export) if run.resume else None, self._epilogue)
+        cases = chain(self._cases(self._position), [None] if self._epilogue else [])
         with (
             open_record(run.resume, f"{self._search.identity} {goal!r} {run.export}")
             if run.resume
             else nullcontext() as record,
-            closing(run_cases(work, self._cases(self._position), run, record, tick)) as outcomes,
+            closing(run_cases(work, cases, run, record, tick)) as outcomes,
         ):
-            for (position, _), (finding, assumption, _) in outcomes:
+            for entry, outcome in outcomes:
+                if entry is None:
+                    cast(Epilogue[Any], self._epilogue).reached = outcome
+                    break
+                (position, _), (finding, assumption, _) = entry, outcome
                 if assumption:
                     self._assumptions[assumption] = None
                 if record and record.recalled:
@@ -150,7 +179,11 @@ def _forecast(search: Forecasting, goal: Any, size: Size) -> Forecast | None:
     return search.forecast(size, goal, SECONDS_EACH)
 
 
-def _decide(search: Search[Any, Any], goal: Any, watch: SourceWatch | None, entry: tuple[Position, Any]) -> Searched:
+def _decide(
+    search: Search[Any, Any], goal: Any, watch: SourceWatch | None, epilogue: Any, entry: tuple[Position, Any] | None
+) -> Any:
+    if entry is None:
+        return epilogue.attempt()
     position, case = entry
     if watch:
         watch.start()
@@ -170,9 +203,10 @@ def settle(
     engine: str,
     scope: Scope,
     confirm: Callable[[Question, Counterexample], Counterexample] = lambda question, example: example,
+    epilogue: Epilogue[Any] | None = None,
 ) -> list[Result]:
     """One result for each question. The search drops a question once it is refuted, and goes on with the others."""
-    sweep = Sweep(search, sizes, run)
+    sweep = Sweep(search, sizes, run, epilogue)
     results: dict[Question, Result] = {}
     try:
         while (still_open := tuple(q for q in questions if q not in results)) and (

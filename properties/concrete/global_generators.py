@@ -9,6 +9,7 @@ from typing import Any, TypeVar
 
 from choreproof.core.errors import Undecided
 from choreproof.core.numbers import Matrix, written
+from choreproof.core.scheduler.own_modules import is_installed
 from choreproof.core.user_code import Function, innermost
 
 Outcome = TypeVar("Outcome")
@@ -89,7 +90,7 @@ def _caller_of_generator(frame: FrameType) -> FrameType:
 
 def _is_users(frame: FrameType) -> bool:
     package = str(frame.f_globals.get("__name__")).partition(".")[0]
-    return package not in sys.stdlib_module_names and "-packages" not in frame.f_code.co_filename
+    return package not in sys.stdlib_module_names and not is_installed(frame.f_code.co_filename)
 
 
 def _by_chance(costs: Matrix) -> Undecided:

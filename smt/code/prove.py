@@ -11,7 +11,7 @@ from choreproof.core.numbers import Matrix, written
 from choreproof.core.results import Counterexample, Result, Scope, Verdict, joined
 from choreproof.core.scheduler.cases import run_alone
 from choreproof.core.scheduler.run import Run
-from choreproof.core.scheduler.sweep import settle
+from choreproof.core.scheduler.sweep import Epilogue, settle
 from choreproof.core.targets import Target
 from choreproof.properties.claims import Claim
 from choreproof.properties.concrete import new_process
@@ -22,7 +22,7 @@ from choreproof.properties.concrete.symmetry import asymmetry
 from choreproof.properties.concrete.trials import Trials
 from choreproof.properties.domain import Domain
 from choreproof.smt.code.diagnosis import DIAGNOSIS
-from choreproof.smt.code.sampled_paths import instances_to_rename, sample_paths
+from choreproof.smt.code.sampled_paths import SampledPaths, instances_to_rename, sample_paths
 from choreproof.smt.code.walk.claim_search import ClaimSearch, refutes_planted_fault
 from choreproof.smt.code.walk.path_search import ALWAYS_IN_FULL
 from choreproof.smt.code.walk.scope_notes import Remarks
@@ -73,6 +73,9 @@ class Loaded(NamedTuple):
     def search(self) -> ClaimSearch:
         return ClaimSearch(self.code.target, self.code.domain, self.symmetric, self.code.fingerprint)
 
+    def sampling(self) -> Epilogue[SampledPaths]:
+        return Epilogue(partial(sample_paths, replace(self.search, target=self.trials.target)))
+
     @property
     def scope(self) -> Scope:
         assumptions = (_DETERMINISTIC, _SYMMETRIC)[: 1 + self.symmetric]
@@ -109,7 +112,9 @@ class Checked(NamedTuple):
     borders: list[Matrix]
 
 
-def checked_scope(loaded: Loaded, claims: Sequence[Claim], scope: Scope, run: Run) -> Checked:
+def checked_scope(
+    loaded: Loaded, claims: Sequence[Claim], scope: Scope, sampling: Epilogue[SampledPaths], run: Run
+) -> Checked:
     """After a search that found nothing: it must have had instances, and a new process must agree with it."""
     remarks, scope = Remarks.gathered(scope)
     if not remarks.has_instances:
@@ -117,7 +122,7 @@ def checked_scope(loaded: Loaded, claims: Sequence[Claim], scope: Scope, run: Ru
             raise Undecided("an error in choreproof: the search followed no path")
         raise InputError(f"no instance of this class and these sizes meets the precondition {scope.assume}")
     target, warning = loaded.trials.target, None
-    paths = run_alone(partial(sample_paths, replace(loaded.search, target=target)), run)
+    paths = sampling.outcome(run)
     if not target.built_in:
         seeds = new_process.MANY_HASH_SEEDS if paths.makes_sets_at_import else new_process.FEW_HASH_SEEDS
         warning = new_process.check_in_new_processes(target, claims, paths.runs, run, seeds)
@@ -139,14 +144,15 @@ def failing_strays(trials: Trials, claims: Sequence[Claim], remarks: Remarks, ru
 def _prove(loaded: Loaded, run: Run) -> tuple[list[Result], list[Matrix]]:
     trials, claims = loaded.trials, loaded.code.claims
     borders: list[Matrix] = []
-    confirm = partial(confirmed, trials, run)
-    results = dict(zip(claims, settle(loaded.search, claims, trials.domain, run, ENGINE, loaded.scope, confirm)))
+    confirm, sampling = partial(confirmed, trials, run), loaded.sampling()
+    found = settle(loaded.search, claims, trials.domain, run, ENGINE, loaded.scope, confirm, sampling)
+    results = dict(zip(claims, found))
     if proved := [claim for claim in claims if results[claim].verdict == Verdict.PROVED]:
         scope = results[proved[0]].scope
         try:
             if in_full := without_false_symmetry(loaded, run):
                 return _prove(in_full, run)
-            remarks, described, warning, borders = checked_scope(loaded, proved, scope, run)
+            remarks, described, warning, borders = checked_scope(loaded, proved, scope, sampling, run)
             for claim in proved:
                 results[claim] = loaded.code.warned(claim, replace(results[claim], scope=described, warning=warning))
             for claim, example in failing_strays(trials, proved, remarks, run).items():

@@ -75,7 +75,8 @@ def _worst_ratio(loaded: Loaded, measured: Claim, run: Run) -> tuple[Result, Wor
     paths, trials, of = loaded.search, loaded.trials, measured.kind
     domain, worst = trials.domain, None
     sweep: Sweep[Bar, Worst | Counterexample]
-    sweep = Sweep(RatioSearch(paths.target, paths.domain, paths.symmetric, paths.fingerprint, measured), domain, run)
+    search = RatioSearch(paths.target, paths.domain, paths.symmetric, paths.fingerprint, measured)
+    sweep = Sweep(search, domain, run, sampling := loaded.sampling())
     try:
         while found := sweep.next_finding(worst.bar if worst else Bar(0, True)):
             if isinstance(found, Counterexample):
@@ -87,7 +88,7 @@ def _worst_ratio(loaded: Loaded, measured: Claim, run: Run) -> tuple[Result, Wor
                 return Result(name, Verdict.PROVED, ENGINE, Remarks.gathered(scope)[1], warning=loaded.warning), worst
         if in_full := without_false_symmetry(loaded, run):
             return _worst_ratio(in_full, measured, run)
-        checked = checked_scope(loaded, [], sweep.qualified(loaded.scope), run)
+        checked = checked_scope(loaded, [], sweep.qualified(loaded.scope), sampling, run)
     except Undecided as doubt:
         scope = replace(loaded.scope, finished=sweep.finished())
         return Result(of, Verdict.UNKNOWN, ENGINE, scope, reason=str(doubt), warning=loaded.warning), worst

@@ -29,15 +29,18 @@ class SampledPaths(NamedTuple):
 
 
 def sample_paths(search: PathSearch) -> SampledPaths:
-    """One process follows all sizes here, so state that one size leaves for another is noticed."""
-    luck, memory, version = Random(0), search.follower.memory, None
-    while version != memory.changes:
-        version = memory.changes
+    """One process follows all sizes here, so state that one size leaves for another is noticed.
+
+    The walks start again until one round learns nothing, so they do not depend on what the process had run before.
+    """
+    follower, version = search.follower, None
+    while version != follower.version:
+        luck, version = Random(0), follower.version
         walks = (search.random_path(size, luck) for size in islice(cycle(reversed(list(search.domain))), _WALKS))
         leaves = list(filter(None, map(_undoubted, walks)))
     borders = {repr(costs): costs for leaf in leaves for costs in _border_points(leaf, luck)}
     runs = list(filter(None, map(_recorded, leaves)))
-    return SampledPaths(runs, list(borders.values()), makes_sets_at_import(memory.state))
+    return SampledPaths(runs, list(borders.values()), makes_sets_at_import(follower.memory.state))
 
 
 def _undoubted(leaf: Leaf | None) -> Leaf | None:

@@ -13,6 +13,7 @@ from choreproof.core.errors import Undecided
 from choreproof.core.scheduler import workers
 from choreproof.core.scheduler.cases import run_alone, run_cases
 from choreproof.core.scheduler.forked_workers import can_fork
+from choreproof.core.scheduler.own_modules import is_installed
 from choreproof.core.scheduler.preload import imported_once
 from choreproof.core.scheduler.run import Run
 from choreproof.core.targets import Target
@@ -31,11 +32,11 @@ def method(request, monkeypatch):
 class Counted:
     """A file that notes the process of each import."""
 
-    def __init__(self, folder, source):
+    def __init__(self, folder, source, name="mine.py"):
         self.log = folder / "imports"
         note = f"import os\nwith open({str(self.log)!r}, 'a') as log: print(os.getpid(), file=log)\n"
-        (folder / "mine.py").write_text(note + source)
-        self.name = f"{folder / 'mine.py'}:f"
+        (folder / name).write_text(note + source)
+        self.name = f"{folder / name}:f"
 
     def importers(self):
         return list(map(int, self.log.read_text().split()))
@@ -79,6 +80,46 @@ def test_what_the_import_set_up_is_kept(tmp_path):
     )
     assert call_thrice(Target(file.name)) == [(7, 4321, "on")] * 3
     assert len(file.importers()) == 1
+
+
+def installed(tmp_path, monkeypatch):
+    """A package as `pip install --target` leaves it. Its file notes each import."""
+    (record := tmp_path / "target" / "theirs-1.0.dist-info" / "RECORD").parent.mkdir(parents=True)
+    record.write_text("theirs.py,,\n")
+    monkeypatch.syspath_prepend(tmp_path / "target")
+    return Counted(tmp_path / "target", "ANSWER = os.environ.get('SETTING', 1)", "theirs.py")
+
+
+def test_an_installer_s_record_tells_its_files_from_the_user_s(tmp_path, monkeypatch):
+    installed(tmp_path, monkeypatch)
+    assert [is_installed(str(tmp_path / "target" / name)) for name in ("theirs.py", "other.py")] == [True, False]
+
+
+@pytest.mark.parametrize(
+    ("source", "answer", "imports"),
+    [
+        ("def f():\n    import theirs\n    return theirs.ANSWER", 1, 1),
+        ("def f(): return g()\ndef g():\n    from theirs import ANSWER\n    return ANSWER", 1, 1),
+        ("def f():\n    os.environ['SETTING'] = 'on'\n    import theirs\n    return theirs.ANSWER", "on", 3),
+        ("def f(): return 2\ndef unused():\n    import theirs", 2, 0),
+    ],
+)
+def test_a_package_that_a_function_imports_first_is_shared_too(tmp_path, monkeypatch, source, answer, imports):
+    package = installed(tmp_path, monkeypatch)
+    package.log.touch()
+    assert call_thrice(Target(Counted(tmp_path, source).name)) == [answer] * 3
+    assert len(package.importers()) == imports
+
+
+def test_so_it_is_for_a_function_that_the_caller_holds(tmp_path, monkeypatch):
+    def f():
+        import theirs
+
+        return theirs.ANSWER
+
+    package = installed(tmp_path, monkeypatch)
+    assert call_thrice(Target(f)) == [1, 1, 1]
+    assert len(package.importers()) == 1
 
 
 NOT_FOR_FORKS = {

@@ -18,7 +18,7 @@ from choreproof.core.errors import Undecided
 from choreproof.core.scheduler import cases, records
 from choreproof.core.scheduler.cases import run_alone, run_cases
 from choreproof.core.scheduler.run import Run
-from choreproof.core.scheduler.sweep import Sweep
+from choreproof.core.scheduler.sweep import Epilogue, Sweep
 from choreproof.core.scheduler.workers import LocalPool
 from choreproof.properties.classes import CLASSES
 from choreproof.properties.domain import Domain
@@ -226,6 +226,32 @@ def test_a_finding_is_not_lost_when_the_run_stops_during_an_earlier_case(tmp_pat
     assert (sweep.next_finding(None), sweep.finished()) == ("found", ((2, 1),))
     with pytest.raises(Undecided, match="interrupted"):
         sweep.next_finding(None)
+
+
+@pytest.mark.parametrize("resume", [False, True])
+def test_an_epilogue_runs_in_a_worker_of_the_search_unless_that_is_recorded(tmp_path, resume):
+    class Counting(Logged):
+        seen = ()
+
+        def decide(self, size, case, goal):
+            self.seen += (size,)
+
+    search, run = Counting(tmp_path / "log", False), Run(jobs=1, resume=tmp_path / "db" if resume else None)
+    epilogue = Epilogue(lambda: search.seen)
+    sweep = Sweep(search, [(2, 1), (2, 2)], run, epilogue)
+    assert (sweep.next_finding(None), sweep.finished()) == (None, ((2, 2),))
+    assert epilogue.outcome(run) == (() if resume else ((2, 1), (2, 2)))
+
+
+def test_the_doubt_of_an_epilogue_is_kept(tmp_path):
+    def doubting():
+        raise Undecided((tmp_path / "log").read_text())
+
+    epilogue = Epilogue(doubting)
+    assert Sweep(Logged(tmp_path / "log", False), [(2, 1)], Run(jobs=1), epilogue).next_finding(None) is None
+    (tmp_path / "log").unlink()
+    with pytest.raises(Undecided, match=r"^1 $"):
+        epilogue.outcome(Run())
 
 
 def test_only_unfinished_cases_are_run_again(tmp_path):

@@ -2,14 +2,16 @@
 
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from choreproof.core.allocations import unallocated
 from choreproof.core.numbers import Number, to_json
-from choreproof.files.bids.costs import Contact
 from choreproof.properties import checkers
 from choreproof.reference.steps import Give, Modify, Move, Place
 from choreproof.reports.contents.results import InstanceContents
+
+if TYPE_CHECKING:  # every search loads this file, and few read one
+    from choreproof.files.bids.costs import Contact
 
 Step = Place | Move | Modify | Give
 
@@ -23,7 +25,7 @@ class AllocationContents(InstanceContents):
     show_trace: bool = False
     notes: tuple[str, ...] = ()  # what had to be assumed about the input
     goods: bool = False  # the amounts are then values, and `optimal_cost` is the greatest total
-    contacts: tuple[Contact, ...] = ()  # of each reviewer, if the bids had a row for each
+    contacts: "tuple[Contact, ...]" = ()  # of each reviewer, if the bids had a row for each
     load_before_balancing: int | None = None
     may_be_evened: bool = False
 

@@ -7,6 +7,7 @@ import sys
 from collections.abc import Iterator
 from types import CodeType, FunctionType, ModuleType
 
+from choreproof.core.scheduler.own_modules import is_installed
 from choreproof.smt.code.instrumentation.state import MISSING, State
 from choreproof.smt.code.values.places import is_library
 
@@ -22,7 +23,7 @@ def makes_sets_at_import(state: State) -> bool:
         return False  # its functions read nothing that could have been fixed
     files = list(dict.fromkeys(function.__code__.co_filename for function in state.functions))
     for file in files:
-        for step in _steps_at_import(file) if "-packages" not in file else ():
+        for step in () if is_installed(file) else _steps_at_import(file):
             is_named = step.opname.startswith("LOAD") and type(step.argval) is str and step.argval in _CHANCY
             if is_named or step.opname == "BUILD_SET" or type(step.argval) is frozenset:
                 return True

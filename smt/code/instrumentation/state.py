@@ -23,6 +23,7 @@ from types import (
 )
 from typing import Any, NamedTuple
 
+from choreproof.core.scheduler.own_modules import is_installed
 from choreproof.smt.code.values.places import is_library
 
 MISSING = object()
@@ -194,7 +195,7 @@ class State:
         if is_library(function.__globals__.get("__name__")):
             yield from _constants(function.__name__, map(_content, function.__closure__ or ()))
             return
-        if _is_installed(function) and id(function) not in self._entered:
+        if _is_of_a_package(function) and id(function) not in self._entered:
             return
         self.functions.append(function)
         yield from self._of_object(function.__name__, function)
@@ -237,8 +238,8 @@ def is_users_attribute(owner: Any, key: str) -> bool:
     return type(value) in (int, bool, float, list) and key not in ("__slots__", "__slotnames__", "__all__")
 
 
-def _is_installed(function: FunctionType) -> bool:
-    return "-packages" in function.__code__.co_filename and not str(function.__module__).startswith("choreproof.")
+def _is_of_a_package(function: FunctionType) -> bool:
+    return is_installed(function.__code__.co_filename) and not str(function.__module__).startswith("choreproof.")
 
 
 def _holds_plainly(kind: type) -> bool:

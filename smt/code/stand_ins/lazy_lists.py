@@ -7,6 +7,7 @@ from itertools import chain
 from types import CodeType, FunctionType
 from typing import Any, NamedTuple
 
+from choreproof.core.scheduler.own_modules import is_installed
 from choreproof.smt.code.stand_ins.registry import DISGUISES, Function, StandIn
 from choreproof.smt.code.stand_ins.set_loops import IndependentRounds
 from choreproof.smt.code.values import refusals
@@ -297,7 +298,7 @@ def list_maker_for(code: CodeType, namespace: Mapping[str, Any] | None) -> Stand
 
 def _is_beside_a_sort(code: CodeType, namespace: Mapping[str, Any]) -> bool:
     """Whether a function in the same file of the user's sorts, and so may hand this one a ranking."""
-    if code.co_filename != namespace.get("__file__") or "-packages" in code.co_filename:
+    if code.co_filename != namespace.get("__file__") or is_installed(code.co_filename):
         return False
     classes = (vars(value).values() for value in namespace.values() if issubclass(type(value), type))
     functions = (value for value in chain(namespace.values(), *classes) if type(value) is FunctionType)

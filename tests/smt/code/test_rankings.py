@@ -32,7 +32,7 @@ ORDER = "key = [a, b, c, d].__getitem__; order = sorted(range(4), key=key); "
         ("order.reverse(); order.remove(0); order[0], order[-1]", 6),
         ("heap = [*zip([a, b, c, d], 'wxyz')]; heapq.heapify(heap); [name for _, name in heap]", 10),
         (
-            "heap = [[a, 2], [b, 0]]; heapq.heappush(heap, [c, 1]); heapq.heapreplace(heap, [1, 3])[1], [k for _, k in heap]",
+            "h = [[a, 2], [b, 0]]; heapq.heappush(h, [c, 1]); heapq.heapreplace(h, [1, 3])[1], [k for _, k in h]",
             8,
         ),
         ("items = [0, 1, 2, 3]; items.sort(key=key, reverse=True); items[0]", 4),

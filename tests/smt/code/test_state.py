@@ -127,7 +127,7 @@ def test_a_count_among_the_globals_is_found(body, tmp_path):
 def test_one_decorated_function_brings_in_no_other(monkeypatch):
     """networkx wraps hundreds of functions in one code object."""
     monkeypatch.setattr(
-        "choreproof.smt.code.instrumentation.state._is_installed", lambda f: "networkx" in f.__code__.co_filename
+        "choreproof.smt.code.instrumentation.state._is_of_a_package", lambda f: "networkx" in f.__code__.co_filename
     )
 
     def function():
