@@ -12,7 +12,7 @@ from functools import lru_cache, partial
 from types import CodeType, FrameType, GeneratorType
 from typing import Annotated, Any
 
-from choreproof.smt.code.stand_ins import heaps, keys, orders  # noqa: F401 - they register their functions
+from choreproof.smt.code.stand_ins import heaps, keys, lazy_deques, orders  # noqa: F401 - they register their functions
 from choreproof.smt.code.stand_ins.registry import DISGUISES, NAMES, attribute, intercepts, real, replaces, stand_in
 from choreproof.smt.code.stand_ins.sets import has_fixed_hash, in_any_order, is_unordered
 from choreproof.smt.code.values import refusals

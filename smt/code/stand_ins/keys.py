@@ -119,7 +119,8 @@ def _is_compared_by_parts(kind: type) -> bool:
 
 def _stored(sequence: Any) -> Iterable[Any]:
     """Its elements, and perhaps more. It decides no sort, since workers that do not look share the paths."""
-    return possible_values(list.__iter__(sequence)) if issubclass(type(sequence), list) else sequence
+    base: Any = next((base for base in (list, collections.deque) if issubclass(type(sequence), base)), None)
+    return possible_values(base.__iter__(sequence)) if base else sequence
 
 
 def checked_method(owner: Any, name: str) -> Any:

@@ -16,12 +16,12 @@ from choreproof.smt.code.values.extremes import contest_of
 from choreproof.smt.code.values.kinds import kind_of_type
 from choreproof.smt.code.values.paths import current, give_up
 from choreproof.smt.code.values.places import caller
-from choreproof.smt.code.values.rankings import Pending, Ranking, can_leave_ties_open, decided
+from choreproof.smt.code.values.rankings import Pending, Ranking, can_leave_ties_open, decided, possible_values
 from choreproof.smt.code.values.symbolic import is_symbolic
 
 _SORTS = {"sort", "sorted", "argsort", "nsmallest", "nlargest"}
 _MOVING = {"append", "extend", "insert", "clear", "reverse", "__len__", "__setitem__", "__delitem__"}
-_OF_EVERY_OBJECT = {"__new__", "__init__", "__getattribute__", "__class_getitem__"}
+OF_EVERY_OBJECT = {"__new__", "__init__", "__getattribute__", "__class_getitem__"}
 _REFLECTED = {
     f"__r{name}__": getattr(operator, f"__{name}__")
     for name in ("add", "sub", "mul", "truediv", "floordiv", "mod", "pow", "and", "or", "xor", "lshift", "rshift")
@@ -82,9 +82,7 @@ class HalfSorted(SortableList):
         return RankingReader(list.__iter__(self), lambda: self)
 
     def __contains__(self, value: Any) -> bool:
-        if self._open_part() and _is_a_name(value) and all(map(_is_a_name, values := self._in_any_order())):
-            return value in values
-        return value in iter(self)
+        return value in (self._in_any_order() if self.is_of_names(value) and self._open_part() else iter(self))
 
     def __deepcopy__(self, memo: dict[int, Any]) -> Any:
         if self._open_part() and all(map(is_atomic, self._in_any_order())):
@@ -109,9 +107,9 @@ class HalfSorted(SortableList):
         return self.index(value, *bounds)
 
     def remove(self, value: Any, /) -> None:
-        if (part := self._open_part()) and _is_a_name(value) and all(map(_is_a_name, values := self._in_any_order())):
+        if self.is_of_names(value) and (part := self._open_part()):
             start, ranking = part
-            if values.count(value) == 1 and value in ranking.undecided:
+            if self._in_any_order().count(value) == 1 and value in ranking.undecided:
                 kept = [k for k, other in enumerate(ranking.undecided) if other != value]
                 rest = ranking.among(kept, [ranking.undecided[k] for k in kept])
                 self[start : start + len(kept) + 1] = rest.entries()
@@ -119,6 +117,10 @@ class HalfSorted(SortableList):
         if value not in self:
             list.remove([], value)
         del self[self.index(value)]
+
+    def is_of_names(self, sought: Any) -> bool:
+        """Whether a search for this value can go through it in any order."""
+        return _is_a_name(sought) and all(map(_is_a_name, possible_values(list.__iter__(self))))
 
     def _open_part(self) -> tuple[int, Ranking] | None:
         """Where the undecided entries start, if they are all the open places of one ranking, side by side."""
@@ -189,7 +191,7 @@ def _after_deciding(name: str) -> Function:
 
 
 for _name in (
-    {*vars(list), *_REFLECTED} - {*vars(HalfSorted), "copy", "__iadd__", "__reversed__"} - _MOVING - _OF_EVERY_OBJECT
+    {*vars(list), *_REFLECTED} - {*vars(HalfSorted), "copy", "__iadd__", "__reversed__"} - _MOVING - OF_EVERY_OBJECT
 ):
     if callable(getattr(list, _name, print)):
         setattr(HalfSorted, _name, _after_deciding(_name))

@@ -17,6 +17,7 @@ from tests.smt.code.expressions import assert_as_on_plain_numbers, compiled, obs
 pytestmark = pytest.mark.without("challenge", "new_process")
 
 ORDER = "key = [a, b, c, d].__getitem__; order = sorted(range(4), key=key); "
+DEQUE = "q = collections.deque(order); "
 
 
 @pytest.mark.parametrize(
@@ -35,6 +36,16 @@ ORDER = "key = [a, b, c, d].__getitem__; order = sorted(range(4), key=key); "
             "h = [[a, 2], [b, 0]]; heapq.heappush(h, [c, 1]); heapq.heapreplace(h, [1, 3])[1], [k for _, k in h]",
             8,
         ),
+        *((DEQUE + source, 4) for source in ("q.popleft()", "q.pop()", "q[0]", "q.append(7); q.rotate(); q[1]")),
+        *((DEQUE + source, 1) for source in ("len(q), 2 in q", "type(q) is type(collections.deque())", "q.maxlen")),
+        *(
+            (DEQUE + source, 24)
+            for source in ("repr(q)", "[*q.copy()]", "q.index(2)", "[*copy.deepcopy(q)]", "[*q + q]")
+        ),
+        *((DEQUE + source, 24) for source in ("collections.deque(range(4)) == q", "[*reversed(q)]", "q.remove(9)")),
+        (DEQUE + "q.remove(2); q.popleft()", 3),
+        ("collections.deque(np.argsort([a, b, c, d], kind='stable')).popleft()", 4),
+        ("[*collections.deque(order, 2)]", 24),
         ("items = [0, 1, 2, 3]; items.sort(key=key, reverse=True); items[0]", 4),
         ("[e for _, e in sorted(zip([a, b, c, d], range(4)))][0]", 4),
         ("order.sort(key=lambda e: (-key(e), e)); order[0]", 4),

@@ -1,12 +1,16 @@
 """Every order of a set is covered, and a run forks on one only as far as it is used."""
 
 import random
-from operator import and_, or_, sub
+from dataclasses import dataclass, field
+from operator import and_, attrgetter, or_, sub
 
 import pytest
 
+from choreproof.core.scheduler.run import Run
 from choreproof.core.targets import Target
+from choreproof.properties.claims import Claim
 from choreproof.reference.phases import lpt_partition
+from choreproof.smt.code.prove import prove_code
 from choreproof.smt.code.stand_ins.sets import WatchedSet
 from choreproof.smt.code.values.paths import Path, current
 from choreproof.smt.code.walk.claim_search import ClaimSearch
@@ -199,3 +203,61 @@ def test_shards_share_out_the_paths_behind_a_shortcut_that_fails(monkeypatch):
 
     assert leaves(7) == leaves(1)
     assert len({outcome for _, outcome in leaves(7)}) >= 4
+
+
+@dataclass(unsafe_hash=True)
+class Step:
+    load: int
+    name: str = field(compare=False)
+
+
+STEPS = {name: Step(1, name) for name in "xy"}
+
+
+def test_objects_that_outlive_the_call_are_not_merged():
+    def kept(a):
+        seen = set()
+        for name in set("xy"):
+            seen.add(STEPS[name])
+        return next(iter(seen)).name, STEPS["x"].name
+
+    assert {value for _, value in paths(kept, ["a"])} == {("x", "x"), ("y", "x")}
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("read", [lambda step: step.name, attrgetter("name"), lambda step: vars(step)["name"]])
+def test_a_failure_behind_either_of_two_equal_objects_is_seen(read):
+    def target(costs):
+        seen = set()
+        for name in set("xy"):
+            seen.add(Step(0, name))
+        is_faulty = costs[0][0] == 4321 and read(seen.pop()) == "y"
+        return None if is_faulty else take_turns(costs)
+
+    [result] = prove_code(Target(target), [Claim("ef1")], DOMAIN, Run(jobs=1), symmetric=False)
+    assert "4321" in result.reason
+    assert "orders of the set" in result.reason
+
+
+def test_a_side_effect_that_only_a_later_path_has_is_seen():
+    """A run skips the checks that the last one made, up to where they part."""
+
+    def first_logged(costs):
+        log = []
+        for name in set("01"):
+            if costs[0][0] <= 5:
+                log.append(int(name))
+        return [[log[0]], [log[1]]] if log else [[0], [1]]
+
+    search = ClaimSearch(Target(first_logged), DOMAIN, False, "")
+    found = {leaf.outcome for case in search.cases((2, 2)) for leaf in search.paths((2, 2), case)}
+    assert found == {((0,), (1,)), ((1,), (0,))}
+
+
+def test_a_key_that_only_a_later_path_looks_up_is_checked():
+    def target(costs):
+        table = {costs[0][0]: 0}
+        return None if costs[1][0] <= 5 and 4321 in table else take_turns(costs)
+
+    [result] = prove_code(Target(target), [Claim("ef1")], DOMAIN, Run(jobs=1), symmetric=False)
+    assert result.verdict != "proved"
