@@ -30,8 +30,13 @@ class IndependentRounds:
         self.additions: dict[int, Any] = {}  # for `sets`, which records here what was added in which round
         self.rivals: dict[int, Any] = {}  # likewise for `set_rivals`, with equal objects
         self._reached = reached
-        self._before = Snapshot(self.roots(), without=unread)
-        self.shortcut: Shortcut | None = current.path.take_shortcut(self) if self._before.is_complete else None
+        path = current.path
+        self._number, path.loop_count = path.loop_count, path.loop_count + 1
+        was_checked = self._number in path.passed_loops
+        self._before = None if was_checked else Snapshot(self.roots(), without=unread)
+        self.shortcut: Shortcut | None = (
+            path.take_shortcut(self) if not self._before or self._before.is_complete else None
+        )
 
     def roots(self) -> list[Any]:
         return [self.order.collection, *self._reached(), *current.path.changed_state(), process_state()]
@@ -39,9 +44,11 @@ class IndependentRounds:
     def __iter__(self) -> Iterator[Any]:
         for self.round, element in enumerate(self.order.elements):  # noqa: B020
             yield element
-            self.require(current.path.is_retracing or self._before.still_holds(self.roots()))
+            if self._before and not current.path.is_retracing:
+                self.require(self._before.still_holds(self.roots()))
         self.require(all(check() for check in self.checks))
         current.path.end_shortcut(self.shortcut)
+        current.path.passed_loops[self._number] = len(current.path.questions)
 
     def require(self, condition: bool) -> None:
         if not condition:

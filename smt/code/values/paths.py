@@ -94,6 +94,7 @@ class Path:
         "is_seeded",
         "key_numbers",
         "left_ties_open",
+        "loop_count",
         "luck",
         "may_defer",
         "may_leave_ties_open",
@@ -104,6 +105,7 @@ class Path:
         "one_order_serves",
         "order_count",
         "orders",
+        "passed_loops",
         "questions",
         "region",
         "retraced",
@@ -128,6 +130,9 @@ class Path:
         self.hull: Any = region  # once the run has ended, a region that holds the path, while `region` lies inside it
         self.decisions = list(decisions)
         self.retraced = 0  # up to this many forks, it repeats a run that passed every check
+        # The loops whose rounds had no side effects, by number, each with the forks up to its end; at first that run's.
+        self.passed_loops: dict[int, int] = {}
+        self.loop_count = 0
         self.shard, self.luck = shard, luck
         self.has_symbols = has_symbols  # binary costs have none, so a target may do anything with them
         self.questions: list[tuple[int, int, object]] = []  # branches, the step to this shard's next, what was asked
@@ -154,6 +159,12 @@ class Path:
         self.is_seeded = False  # the target has been seen to seed a generator
         self.final_checks: list[Callable[[], Obstacle | None]] = []  # of what cannot be seen while it happens
         self.near_tie = False  # on constant costs: rounding could have turned a comparison
+
+    def retrace(self, last: "Path") -> None:
+        """Skip the checks that the last run passed, as far as this one takes the same steps."""
+        if not (last.obstacle or last.texts):
+            self.retraced = len(self.decisions)
+            self.passed_loops = {number: end for number, end in last.passed_loops.items() if end < self.retraced}
 
     @property
     def is_retracing(self) -> bool:

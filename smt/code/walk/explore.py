@@ -75,14 +75,16 @@ class Explorer:
         if not follower.has_run:
             follower.plain(lambda: self._call(instance_at(family, start.interior_point()), scripted(())))
         decisions: list[int] = []
-        restarts, has_passed = 0, False
+        restarts, last = 0, None
         repeated: Sequence[object] = []  # the questions that this run must share with the last
         failed_shortcuts: dict[int, FailedShortcut] = {}
         taken_apart: set[object] = set()
         manner = bool(family.space.names), bool(holds), defers
         while True:
             version, path = follower.version, Path(start, decisions, shard, luck, *manner)
-            path.failed_shortcuts, path.retraced = failed_shortcuts, len(decisions) if has_passed else 0
+            path.failed_shortcuts = failed_shortcuts
+            if last:
+                path.retrace(last)
             run = follower.symbolic(path, partial(self._forking, symbols, path.branch))
             doubt, stray = self._plain_runs.compare(family, path, run, closely=trace)
             if trace and not (doubt or stray or Note.SET_ORDER in path.notes) and family.space.names:
@@ -116,8 +118,7 @@ class Explorer:
                 yield leaf._replace(doubt=doubt)
             if doubt:
                 raise Undecided(doubt)
-            decisions, trace, luck = path.next_decisions(), False, None
-            has_passed = not (path.obstacle or path.texts)
+            decisions, trace, luck, last = path.next_decisions(), False, None, path
             if not decisions:
                 return
             repeated = path.questions[: len(decisions)]
