@@ -80,7 +80,7 @@ class Shape(ABC):
 class Region(Shape):
     """Bit k of a ray's slack says that the ray satisfies constraint k strictly."""
 
-    __slots__ = ("_columns", "_strict", "rays", "slacks")
+    __slots__ = ("_columns", "_inner", "_strict", "rays", "slacks")
 
     def __init__(self, constraints: tuple[Inequality, ...], strict: int, rays: list[Point], slacks: list[int]) -> None:
         super().__init__(constraints)
@@ -88,6 +88,7 @@ class Region(Shape):
         self.slacks = slacks
         self._strict = strict
         self._columns: list[Point] | None = None
+        self._inner: Point | None = None
 
     @property
     def columns(self) -> list[Point]:
@@ -102,6 +103,11 @@ class Region(Shape):
         strict = sum(1 << k for k, constraint in enumerate(constraints) if constraint.strict)
         rays = [constraint.form.direction for constraint in constraints]
         return cls(constraints, strict, rays, [1 << k for k in range(len(rays))])
+
+    def face(self, coordinates: Sequence[int]) -> "Region":
+        """Of an orthant: where all the other coordinates are 0."""
+        slacks = [self.slacks[k] for k in coordinates]
+        return Region(self.constraints, self._strict & sum(slacks), [self.rays[k] for k in coordinates], slacks)
 
     def side(self, form: Linear) -> bool | None:
         if form in self.sides:
@@ -127,7 +133,8 @@ class Region(Shape):
         return self.kept[key]  # type: ignore[no-any-return]
 
     def interior_point(self) -> Point:
-        return tuple(map(sum, self.columns))
+        self._inner = self._inner or tuple(map(sum, self.columns))
+        return self._inner
 
     def whole_point(self) -> Point | None:
         """A point with whole coordinates, if one turns up along a direction in which the region has no end."""

@@ -200,7 +200,7 @@ class Path:
         return is_taken
 
     def _is_above(self, form: Form) -> bool:
-        if self.shard and type(self.region) is Region and self.region.side(-form) is False:  # type: ignore[arg-type]
+        if self.shard and isinstance(self.region, Region) and self.region.side(-form) is False:  # type: ignore[arg-type]
             return not self._branch_off(form)
         return not self.branch(2, form)
 
@@ -224,7 +224,7 @@ class Path:
 
     def is_zero(self, form: Form) -> bool:
         region = self.region
-        if not (self.may_leave_ties_open and type(form) is Linear and type(region) is Region):
+        if not (self.may_leave_ties_open and type(form) is Linear and isinstance(region, Region)):
             return not (self.fork(form) or self.fork(-form))
         if form in self.nonzero or -form in self.nonzero:
             return False

@@ -1,6 +1,6 @@
 """Deciding each claim on each path."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import partial
@@ -17,7 +17,7 @@ from choreproof.core.targets import Target
 from choreproof.properties.claims import Claim
 from choreproof.properties.concrete.replay import replay
 from choreproof.properties.domain import Domain
-from choreproof.properties.linear import Inequality
+from choreproof.properties.linear import Inequality, Way
 from choreproof.smt import families
 from choreproof.smt.code.diagnosis import caused_by_rounding
 from choreproof.smt.code.regions.polyhedra import Shape
@@ -33,6 +33,8 @@ from choreproof.smt.families import Family
 from choreproof.smt.smtlib import any_way
 from choreproof.smt.solver import Solver
 from choreproof.smt.violations import Table, violations
+
+_MOST_KNOWN = 5000
 
 
 @dataclass(frozen=True)
@@ -61,10 +63,9 @@ class ClaimSearch(PathSearch):
                 remarks.add_stray(leaf.stray, leaf.choices)  # for later, so that it hides no failure in exact numbers
             for claim in goal:
                 for family, part in _suspects(claim, leaf, leaf.outcome, every=self.solver is not None):
-                    table = Table.of(family.space, family.costs, leaf.outcome)
-                    if (region := next(_failing(claim, family, table, part, of_predicates), None)) is not None:
+                    if (region := next(_failing(claim, family, leaf.outcome, part, of_predicates), None)) is not None:
                         return _confirmed(self, [claim], leaf._replace(family=family, region=region))
-                    if self.solver and _solver_disagrees(self.solver, claim, table, part):
+                    if self.solver and _solver_disagrees(self.solver, claim, _table(family, leaf.outcome), part):
                         raise Undecided(f"an error in choreproof: z3 and the rays disagree about {claim} on a path")
         remarks.add_notes(of_predicates)
         return remarks.caveat()
@@ -74,7 +75,7 @@ def _all_hold(claims: Sequence[Claim], notes: dict[Note, Place], leaf: Leaf) -> 
     if isinstance(allocation := leaf.outcome, Witness):
         return False
     return not any(
-        any(_failing(claim, family, Table.of(family.space, family.costs, allocation), part, notes))
+        any(_failing(claim, family, allocation, part, notes))
         for claim in claims
         for family, part in _suspects(claim, leaf, allocation, every=False)
     )
@@ -98,15 +99,40 @@ def _suspects(claim: Claim, leaf: Leaf, allocation: Allocation, *, every: bool) 
 
 def _ways_to_fail(family: Family, question: tuple[Claim, Allocation]) -> Iterator[Sequence[Inequality]]:
     claim, allocation = question
-    return (way.conditions for way in violations(claim, Table.of(family.space, family.costs, allocation)))
+    return (way.conditions for way in violations(claim, _table(family, allocation)))
 
 
 def _failing(
-    claim: Claim, family: Family, table: Table, region: Shape, notes: dict[Note, Place] | None = None
+    claim: Claim, family: Family, allocation: Allocation, region: Shape, notes: dict[Note, Place] | None = None
 ) -> Iterator[Shape]:
-    if claim.predicate is None:
-        return region.meeting(violations(claim, table))
-    return regions_where(claim.predicate, False, family, region, table.allocation, notes=notes)
+    if claim.predicate:
+        return regions_where(claim.predicate, False, family, region, allocation, notes=notes)
+    return region.meeting(_known_ways.of(claim, family, allocation))
+
+
+def _table(family: Family, allocation: Allocation) -> Table:
+    return Table.of(family.space, family.costs, allocation)
+
+
+class _KnownWays:
+    """Many paths of a family end in the same allocation, so its ways to fail are kept, where they are few."""
+
+    def __init__(self) -> None:
+        self._family: Family | None = None
+        self._ways: dict[tuple[Claim, Allocation], list[Way]] = {}
+
+    def of(self, claim: Claim, family: Family, allocation: Allocation) -> Iterable[Way]:
+        if family is not self._family or len(self._ways) > _MOST_KNOWN:
+            self._family, self._ways = family, {}
+        if (ways := self._ways.get((claim, allocation))) is None:
+            found = violations(claim, _table(family, allocation))
+            if claim.compares not in ("envy", "equity", "proportion"):
+                return found
+            ways = self._ways[claim, allocation] = list(found)
+        return ways
+
+
+_known_ways = _KnownWays()
 
 
 def _solver_disagrees(solver: Solver, claim: Claim, table: Table, region: Shape) -> bool:
@@ -177,8 +203,7 @@ def refutes_planted_fault(claim: Claim, domain: Domain) -> bool:
         for pattern in islice(patterns, 30 if n * m <= 15 or not k else 0):
             for family, start in islice(starts(domain, (n, m), pattern), 30 if domain.costs.admits(n, pattern) else 0):
                 allocation = _all_to_the_first(family)
-                table = Table.of(family.space, family.costs, allocation)
-                region = next(_failing(claim, family, table, start), None)
+                region = next(_failing(claim, family, allocation, start), None)
                 costs = instance_at(family, (region or start).interior_point())
                 if (region is None) != (claim.violation(costs, allocation) is None):
                     raise Undecided(f"an error in choreproof: the control for {claim} failed")

@@ -20,6 +20,7 @@ from choreproof.reference.steps import NextAgent, NextItem
 from choreproof.smt import families
 from choreproof.smt.code.instrumentation.follower import Follower, follower_of
 from choreproof.smt.code.regions.polyhedra import Region, Shape
+from choreproof.smt.code.regions.products import ProductRegion
 from choreproof.smt.code.regions.zero_patterns import Entries, PatternSet, can_stay_open
 from choreproof.smt.code.values import refusals
 from choreproof.smt.code.values.paths import Note, Shard
@@ -233,6 +234,8 @@ class _Workspace:
         self._costs, self._size = costs, size
         self.space = families.space_for(costs, *size)
         self.orthant = Region.orthant(self.space, positive=costs.positive)
+        if costs.name in ("additive", "ordered") and self.space.variables:
+            self.orthant = ProductRegion.of_rows(self.orthant, size[0])
 
     @cached_property
     def entries(self) -> Entries:
