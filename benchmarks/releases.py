@@ -29,16 +29,20 @@ QUESTIONS = {
     },
     f"{SPELLINGS}:turns_in_a_set": TURNS,
     f"{SPELLINGS}:turns_of_objects": TURNS,
-    f"{SPELLINGS}:turns_by_rankings": "--claim ef1 --costs additive -n 3 -m 4",
+    **{
+        f"{SPELLINGS}:turns_by_{way}": "--claim ef1 --costs additive -n 3 -m 4"
+        for way in ("rankings", "deques", "tuples", "heaps")
+    },
     f"{SPELLINGS}:envy_cycles_by_networkx": "--claim ef1 --costs additive -n 3 -m 5",
     f"{SPELLINGS}:longest_first_by_index": "--claim efx --costs identical -n 3 -m 6",
+    f"{SPELLINGS}:longest_first_by_sorting_again": "--claim efx --costs identical -n 3 -m 6",
     f"{SPELLINGS}:cut_and_choose_by_names": "--claim efx --costs additive -n 2 -m 5",
     f"{SPELLINGS}:best_split_by_states": "--claim mms --costs identical -n 2 -m 4",
     f"{PAPER_STYLE}:numpy_round_robin": "--claim ef1 --costs additive -n 3 -m 5",
     f"{PAPER_STYLE}:named_round_robin": "--claim ef1 --costs additive -n 3 -m 5",
     f"{PAPER_STYLE}:heap_longest_first": "--claim efx --costs identical -n 3 -m 5",
     f"{ROOT / 'examples' / 'textbook.py'}:top_trading_chores": "--claim ef1 --costs additive -n 3 -m 5",
-    "efx-lpt": "--claim efx -n 3 -m 5",
+    **dict.fromkeys(("efx-lpt", "efx-mms"), "--claim efx -n 3 -m 5"),
 }
 
 

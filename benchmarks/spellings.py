@@ -2,6 +2,7 @@
 
 import heapq
 import itertools
+from collections import deque
 from dataclasses import dataclass, field
 
 
@@ -51,6 +52,32 @@ def turns_by_rankings(costs):
     for turn in range(len(costs[0])):
         owners[next(e for e in rankings[turn % len(costs)] if e not in owners)] = turn % len(costs)
     return [[e for e in owners if owners[e] == i] for i in range(len(costs))]
+
+
+def _turns_down_queues(queues, m, take):
+    owners = {}
+    for turn in range(m):
+        while (e := take(queues[turn % len(queues)])) in owners:
+            pass
+        owners[e] = turn % len(queues)
+    return [owners[e] for e in range(m)]
+
+
+def turns_by_deques(costs):
+    queues = [deque(sorted(range(len(row)), key=row.__getitem__)) for row in costs]
+    return _turns_down_queues(queues, len(costs[0]), lambda queue: queue.popleft())
+
+
+def turns_by_tuples(costs):
+    queues = [iter(tuple(sorted(range(len(row)), key=row.__getitem__))) for row in costs]
+    return _turns_down_queues(queues, len(costs[0]), next)
+
+
+def turns_by_heaps(costs):
+    heaps = [[(cost, e) for e, cost in enumerate(row)] for row in costs]
+    for heap in heaps:
+        heapq.heapify(heap)
+    return _turns_down_queues(heaps, len(costs[0]), lambda heap: heapq.heappop(heap)[1])
 
 
 def turns_in_a_set(costs):
@@ -104,6 +131,15 @@ def longest_first_by_index(costs):
         loads[i] += cost
         bundles[i].append(e)
     return bundles
+
+
+def longest_first_by_sorting_again(costs):
+    row, bins = costs[0], [[0, []] for _ in costs]
+    for e in sorted(range(len(row)), key=row.__getitem__, reverse=True):
+        bins.sort(key=lambda entry: entry[0])
+        bins[0][0] += row[e]
+        bins[0][1].append(e)
+    return [items for _, items in bins]
 
 
 def cut_and_choose_by_names(costs):

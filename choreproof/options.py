@@ -107,10 +107,12 @@ def make_domain(
     assume: str | Function | None,
     goods: bool,
     max_cost: int | None = None,
+    target: Target | None = None,
     *,
     weights: Weights | None = None,
-    partial: bool = False,
 ) -> Domain:
+    """A target brings its own weights, and says whether items may stay unallocated."""
+    weights, partial = (target.weights, target.partial) if target else (weights, False)
     precondition = None if assume is None else Predicate(assume, "precondition")
     kind = cost_class(costs, bool(positive))
     return Domain(kind, n, m, edge_sizes, min_n, min_m, precondition, bool(goods), max_cost, weights, partial)

@@ -86,20 +86,7 @@ def fuzz(
     if subject.built_in and numbers == "float":
         raise InputError(f"{subject.built_in} takes exact numbers only")
     asked = claims_for(subject, claims, goods)
-    domain = make_domain(
-        costs,
-        n,
-        m,
-        edge_sizes,
-        min_n,
-        min_m,
-        positive,
-        assume,
-        goods,
-        max_cost,
-        weights=subject.weights,
-        partial=subject.partial,
-    )
+    domain = make_domain(costs, n, m, edge_sizes, min_n, min_m, positive, assume, goods, max_cost, subject)
     count = guard.more_examples(examples)
 
     def search(rest: Sequence[Claim]) -> list[Result]:

@@ -95,20 +95,7 @@ def prove(
     run, guard = start_run(**options), current_guard()
     subject = make_target(target, epsilon, weights, partial)
     asked = claims_for(subject, claims, goods)
-    domain = make_domain(
-        costs,
-        n,
-        m,
-        edge_sizes,
-        min_n,
-        min_m,
-        positive,
-        assume,
-        goods,
-        max_cost,
-        weights=subject.weights,
-        partial=subject.partial,
-    )
+    domain = make_domain(costs, n, m, edge_sizes, min_n, min_m, positive, assume, goods, max_cost, subject)
     domain = guard.deepened(domain)
     if engine not in ("code", "model"):
         raise InputError(f"unknown engine {engine!r}: choose code or model")

@@ -90,20 +90,7 @@ def ratio(
     run, subject = start_run(**options), make_target(target, epsilon, weights, partial)
     if not isinstance(of, str) or of not in MEASURES:
         raise InputError(f"unknown ratio {of!r}: choose from {', '.join(MEASURES)}")
-    domain = make_domain(
-        costs,
-        n,
-        m,
-        edge_sizes,
-        min_n,
-        min_m,
-        positive,
-        assume,
-        goods,
-        max_cost,
-        weights=subject.weights,
-        partial=subject.partial,
-    )
+    domain = make_domain(costs, n, m, edge_sizes, min_n, min_m, positive, assume, goods, max_cost, subject)
     claims_for(subject, f"{of}:1", domain.goods)  # refuses what is for chores only, or takes no weights
     symmetric = is_symmetric(subject, assume_symmetry)
     with imported_once(domain.assume, subject):

@@ -167,7 +167,8 @@ def rejects_fractions_in(run: Callable[[Matrix], Attempt], costs: Matrix) -> boo
     if is_whole(costs):
         return False
     error = run(costs).error
-    if isinstance(error, TypeError | AttributeError) and "Fraction" in str(error):
+    # Other errors may only show the value, as in "Fraction(1, 2) is not in list".
+    if ("Fraction" if isinstance(error, TypeError | AttributeError) else "type 'Fraction'") in str(error):
         return True
     rounded = ([[c if c == INF else rule(c) for c in row] for row in costs] for rule in (math.ceil, math.floor))
     for whole in (in_whole_numbers(costs), *rounded):
