@@ -60,7 +60,7 @@ def _turns_down_queues(queues, m, take):
         while (e := take(queues[turn % len(queues)])) in owners:
             pass
         owners[e] = turn % len(queues)
-    return [owners[e] for e in range(m)]
+    return [[e for e in owners if owners[e] == i] for i in range(len(queues))]
 
 
 def turns_by_deques(costs):

@@ -7,7 +7,7 @@ positive somewhere in a region exactly when it is positive on some ray, so a com
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Iterator, Sequence
-from operator import add, sub
+from operator import add, neg, sub
 from typing import Any, Self
 
 from choreproof.properties.linear import Inequality, Linear, Space, Way
@@ -80,7 +80,7 @@ class Shape(ABC):
 class Region(Shape):
     """Bit k of a ray's slack says that the ray satisfies constraint k strictly."""
 
-    __slots__ = ("_columns", "_inner", "_strict", "rays", "slacks")
+    __slots__ = ("_columns", "_inner", "_split", "_strict", "rays", "slacks")
 
     def __init__(self, constraints: tuple[Inequality, ...], strict: int, rays: list[Point], slacks: list[int]) -> None:
         super().__init__(constraints)
@@ -89,6 +89,7 @@ class Region(Shape):
         self._strict = strict
         self._columns: list[Point] | None = None
         self._inner: Point | None = None
+        self._split: tuple[Linear, list[int]] | None = None  # the last form that split it, with its values
 
     @property
     def columns(self) -> list[Point]:
@@ -124,12 +125,16 @@ class Region(Shape):
                     slack_on_face |= slack
             answer = None if slack_on_face & self._strict == self._strict else True
         self.sides[form] = answer
+        if answer is None:
+            self._split = form, values
         return answer
 
     def part(self, form: Linear, positive: bool) -> "Region":
         key = (form, positive)
         if key not in self.kept:
-            self.keep(key, self._cut(Inequality(form) if positive else Inequality(-form, strict=False)))
+            values = self._split[1] if self._split and self._split[0] is form else self._values(form)
+            constraint = Inequality(form) if positive else Inequality(-form, strict=False)
+            self.keep(key, self._cut(constraint, values if positive else map(neg, values)))
         return self.kept[key]  # type: ignore[no-any-return]
 
     def interior_point(self) -> Point:
@@ -150,18 +155,20 @@ class Region(Shape):
     def _values(self, form: Linear) -> list[int]:
         """Most forms have few terms, and those are 1 or −1, so this goes column by column."""
         columns = self.columns
-        values: Iterable[int] = [0] * len(self.rays)
+        values: Iterable[int] | None = None
         for k, term in form.support:
-            if term == 1 or term == -1:
+            if values is None:
+                values = columns[k] if term == 1 else map(term.__mul__, columns[k])
+            elif term == 1 or term == -1:
                 values = map(add if term == 1 else sub, values, columns[k])
             else:
                 values = map(add, values, map(term.__mul__, columns[k]))
-        return list(values)
+        return [0] * len(self.rays) if values is None else list(values)
 
-    def _cut(self, constraint: Inequality) -> "Region":
+    def _cut(self, constraint: Inequality, values: Iterable[int]) -> "Region":
         bit = 1 << len(self.constraints)
         rays, slacks, inside, outside = [], [], [], []
-        for entry in zip(self._values(constraint.form), self.rays, self.slacks):
+        for entry in zip(values, self.rays, self.slacks):
             value, ray, slack = entry
             if value < 0:
                 outside.append(entry)

@@ -204,6 +204,8 @@ def ranked(values: Sequence[Any], keys: Sequence[Any], reverse: Any) -> HalfSort
     """None if the real sort must do it."""
     if len(keys) < 2 or type(reverse) not in (bool, int):
         return None
+    if (closed := current.path.closed_sorts) and caller()[0] in closed:  # the next sort there would decide this one
+        return None
     contest = contest_of(keys, greatest=bool(reverse))
     if contest is None or not can_be_deferred(values):
         return None
