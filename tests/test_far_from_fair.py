@@ -62,6 +62,9 @@ def test_the_best_factor_is_that_of_the_definition(name, claim, factor):
 
 @pytest.mark.slow
 def test_a_certificate_shows_that_a_smaller_factor_of_efx_fails(tmp_path):
-    exists(EXAMPLES / "far_from_efx_4x10.json", "efx:1.0853", certificate=tmp_path / "far.cert")
+    file = EXAMPLES / "far_from_efx_5x12.json"
+    best = exists(file, best="efx")
+    assert best.ratio == twins.best_factor("efx", best.instance.costs, best.allocation) == Fraction(1081, 982)
+    exists(file, "efx:1.1008", certificate=tmp_path / "far.cert")
     checked = verify(tmp_path / "far.cert")
     assert checked and "has no allocation" in checked.statement and checked.trusted == ()
