@@ -1,7 +1,7 @@
 """Does every allocation that meets some claims also meet another, on every instance of a class?"""
 
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from functools import partial
 from itertools import accumulate, islice, pairwise
@@ -49,7 +49,9 @@ def implications(
     results: dict[Claim, Result] = {}
     for group in filter(None, [[c for c in claims if c.is_symmetric], *([c] for c in claims if not c.is_symmetric)]):
         question = Question(Conjunction((*given, *group)), domain.costs, types, domain.assume, reduce=False)
-        results |= zip(group, _settled(ImplicationSearch(question, tuple(given), Solver.of(run)), group, domain, run))
+        deadline = None if run.cluster else run.deadline  # another machine has another clock
+        search = ImplicationSearch(question, tuple(given), Solver.of(run), deadline=deadline)
+        results |= zip(group, _settled(search, group, domain, run))
     premise = Conjunction(tuple(given))
     return [replace(with_limits(results[claim], types), claim=f"{premise} implies {claim}") for claim in claims]
 
@@ -74,6 +76,7 @@ class ImplicationSearch:
     given: tuple[Claim, ...]
     solver: Solver
     user_code: str = ""  # its fingerprints
+    deadline: float | None = field(default=None, repr=False)
 
     @property
     def identity(self) -> str:
@@ -134,9 +137,10 @@ class ImplicationSearch:
             body = f"{declare(family.space.names)}\n{assert_all([*premises, failing])}"
             query = Query(f"{'control-' * (claim is None)}implies-{digest(body)[:20]}", body)
             if self.solver.is_satisfiable(query):
-                model = (small_model if claim else find_model)(query, family.space.names)
+                names = family.space.names
+                model = small_model(query, names, deadline=self.deadline) if claim else find_model(query, names)
                 assert model is not None, "z3 answered one query in two ways"
-                costs = self.question.as_shown(family.at([Fraction(model[name]) for name in family.space.names]))
+                costs = self.question.as_shown(family.at([Fraction(model[name]) for name in names]))
                 yield claim, self._confirmed(costs, batch, claim)
 
     def _confirmed(self, costs: Matrix, batch: Sequence[Allocation], claim: Claim | None) -> Counterexample:

@@ -98,12 +98,19 @@ def find_model(query: Query, names: Sequence[str]) -> Model | None:
     return _model(solver, names) if _decide(solver) else None
 
 
-def small_model(query: Query, variables: Sequence[str], others: Sequence[str] = ()) -> Model | None:
-    """A model in which the non-negative `variables` are small integers if they can be, else any model."""
+def small_model(
+    query: Query, variables: Sequence[str], others: Sequence[str] = (), deadline: float | None = None
+) -> Model | None:
+    """A model in which the non-negative `variables` are small integers if they can be, else any model.
+
+    It leaves most of the time before the `deadline` to the caller, who must still confirm and report the model.
+    """
     anything = find_model(query, [*variables, *others])
     if anything is None or not variables:
         return anything
-    return whole_model(query, variables, others) or anything
+    steps, seconds = _SMALL_MODEL_LIMIT
+    seconds = seconds if deadline is None else min(seconds, (deadline - time.monotonic()) / 4)
+    return (whole_model(query, variables, others, Limit(steps, seconds)) if seconds > 0 else None) or anything
 
 
 def whole_model(

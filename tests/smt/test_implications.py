@@ -3,10 +3,12 @@
 import json
 import random
 import re
+import time
 from functools import cache, partial
 from itertools import permutations, product
 from math import inf
 from pathlib import Path
+from types import SimpleNamespace
 
 import pytest
 
@@ -14,7 +16,7 @@ from choreproof import InputError, implies
 from choreproof.cli import main
 from choreproof.properties.classes import CLASSES
 from choreproof.properties.linear import Way
-from choreproof.smt import implications
+from choreproof.smt import implications, solver
 from tests import twins
 
 DOCS = Path(__file__).parents[2] / "docs"
@@ -135,3 +137,12 @@ def test_the_manual_has_true_counterexamples_and_agrees_with_garg_and_sharma(goo
     differing = [(a, b) for a, b in permutations(published, 2) if (cells[a, b] == "✓") != (b in published[a])]
     assert differing == ([] if goods else [("pmms", "propx"), ("efx-nonzero", "propx")])
     assert all(implies(a, b, costs="additive", positive=True, n=3, m=3, jobs=1) for a, b in differing)
+
+
+def test_a_counterexample_is_not_made_smaller_when_time_is_nearly_up(monkeypatch):
+    def endless(query, variables, others, limit):
+        time.sleep(limit.seconds * 1000)
+
+    monkeypatch.setattr(solver, "whole_model", endless)
+    monkeypatch.setattr(solver, "time", SimpleNamespace(monotonic=lambda: time.monotonic() + 600))
+    assert implies("ef1", "efx", costs="additive", n=2, m=2, timeout=30).verdict == "refuted"
