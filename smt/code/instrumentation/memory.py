@@ -1,7 +1,8 @@
 """Making each run a first call, and seeing to it that later calls are no different.
 
-Whatever a run changes is put back. A cache, which always gains the same value for the same key, does no harm. Anything
-else that changes is replaced in symbolic runs by an `Opaque`: it can be overwritten or counted up, but not read.
+Whatever a run changes is put back. A cache, which always gains the same value for the same key, stays readable, and so
+does a variable that is set once. Anything else that changes is replaced in symbolic runs by an `Opaque`: it can be
+overwritten or counted up, but not read.
 """
 
 import os
@@ -76,6 +77,7 @@ class Memory:
     def __init__(self) -> None:
         self.state = State()
         self.was_left = False  # the last run left something behind
+        self.can_be_warm = False  # a call may leave a cache or a variable for the next to read
         self.last_changed = ""  # the name of what was last replaced
         self.changes = 0  # to what is replaced; paths that were followed before one do not count
         self._replacements: dict[int, tuple[Slot, Callable[[], Any]]] = {}
@@ -158,14 +160,21 @@ class Memory:
             if (value := slot.get()) is not first:
                 self.was_left = True
                 slot.put(first)  # type: ignore[misc]
-                if judge and not ((first is None or first is MISSING) and self._is_as_before(id(slot), value)):
+                if judge and (first is None or first is MISSING) and self._is_as_before(id(slot), value):
+                    self._note_warmth()
+                elif judge:
                     self._replace(slot, lambda name=slot.name: LeftValue(refusals.state(name)), anew=True)  # type: ignore[misc]
         for container in state.containers:
             if container.has_changed():
                 self.was_left = True
-                if judge and not self._is_a_cache(container):
+                if judge and self._is_a_cache(container):
+                    self._note_warmth()
+                elif judge:
                     self._replace_object(container.value, refusals.state(container.name), must=True)
                 container.restore()
+
+    def _note_warmth(self) -> None:
+        self.changes, self.can_be_warm = self.changes + (not self.can_be_warm), True
 
     def _is_a_cache(self, container: Container) -> bool:
         added = container.additions()

@@ -36,6 +36,9 @@ KEYS = Operation("a set or dict whose keys mix costs with other numbers", "compa
 UNSEEN_KEYS = Operation(
     "a cost as a key inside library code", "look keys up with `in`, `[]` or `get` in your own code, or compare with =="
 )
+WARM = Operation(
+    "the difference that a filled cache or variable makes in a second call", "use fresh variables in each call"
+)
 DEFERRED = Operation("handing a sorted list to compiled code", "hand it `[*the_list]`")
 SIGNED_ZERO = Operation("dividing by a zero that may be 0.0 or -0.0", "test the divisor first, or add 0.0 to it")
 SET_ORDER = Operation("the order of a set of objects", "use a list, or sort the set by a key that has no ties")

@@ -15,11 +15,11 @@ from choreproof.smt.code.instrumentation.follower import Follower
 from choreproof.smt.code.regions.polyhedra import Shape
 from choreproof.smt.code.regions.zero_patterns import PatternSet
 from choreproof.smt.code.values import refusals
-from choreproof.smt.code.values.paths import FailedShortcut, Note, Path, Shard
+from choreproof.smt.code.values.paths import FailedShortcut, Note, Obstacle, Path, Shard
 from choreproof.smt.code.values.places import NOWHERE, Place, caller
 from choreproof.smt.code.values.symbolic import symbol
 from choreproof.smt.code.walk.instances import instance_at
-from choreproof.smt.code.walk.plain_runs import Call, PlainRuns
+from choreproof.smt.code.walk.plain_runs import Call, PlainRuns, agree
 from choreproof.smt.families import Family
 
 _MOST_RESTARTS = 200
@@ -85,7 +85,7 @@ class Explorer:
             path.failed_shortcuts = failed_shortcuts
             if last:
                 path.retrace(last)
-            run = follower.symbolic(path, partial(self._forking, symbols, path.branch))
+            run = follower.symbolic(path, partial(self._cold_and_warm, symbols, path))
             doubt, stray = self._plain_runs.compare(family, path, run, closely=trace)
             if trace and not (doubt or stray or Note.SET_ORDER in path.notes) and family.space.names:
                 doubt = self._divergence(family, symbols, Path(start, path.decisions, None, None, *manner), run)
@@ -125,6 +125,16 @@ class Explorer:
             if failed_shortcuts := path.failed_shortcuts:
                 failed_shortcuts = {k: f for k, f in failed_shortcuts.items() if len(f.questions) < len(decisions)}
 
+    def _cold_and_warm(self, symbols: Matrix, path: Path) -> Attempt:
+        """A second call sees what the first has left. Where an order is left open, it could rightly end otherwise."""
+        run = self._forking(symbols, path.branch)
+        is_comparable = not (path.obstacle or run.error or Note.SET_ORDER in path.notes or path.left_ties_open)
+        if self._follower.memory.can_be_warm and is_comparable:
+            again = self._forking(symbols, scripted(run.choices))
+            if not agree(run, again):
+                path.obstacle = path.obstacle or Obstacle(refusals.WARM, NOWHERE)
+        return run
+
     def _pattern_by_pattern(self, patterns: PatternSet, shard: Shard | None) -> Iterator[Leaf]:
         """More can be followed where each entry is known. The first pattern is the densest, so all shards share it."""
         parts, (number, out_of) = patterns.by_pattern(), shard or Shard()
@@ -137,7 +147,7 @@ class Explorer:
         return self._plain_runs.divergence(family, path, run, expected)
 
     def _other_fork(self, symbols: Matrix, path: "_LocatedPath", repeated: Sequence[object]) -> str:
-        self._follower.symbolic(path, partial(self._forking, symbols, path.branch))
+        self._follower.symbolic(path, partial(self._cold_and_warm, symbols, path))
         depths = (depth for depth, pair in enumerate(zip(path.questions, repeated)) if pair[0] != pair[1])
         place = path.places.get(next(depths, -1), NOWHERE)
         where = "" if place == NOWHERE else f" at {place.quoted}"

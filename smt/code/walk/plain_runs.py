@@ -69,7 +69,7 @@ class PlainRuns:
             this = _Earlier(costs, plain.choices, self._follower.memory.was_left)
             if sightings and (obstacle := _obstacle_in(sightings, path)):
                 return str(obstacle), None
-        if not _agree(run, plain):
+        if not agree(run, plain):
             return (
                 (None, costs) if self._has_excuse(path, run, costs) else (self._disagreement(run, plain, costs), None)
             )
@@ -113,7 +113,7 @@ class PlainRuns:
             notes[Note.NO_FRACTIONS] = place_of(plain.error)
         elif Note.TYPED in notes and not run.error:
             return str(Obstacle(refusals.TYPE_TEST, notes[Note.TYPED]))
-        elif not _agree(run, plain) and not self._has_excuse(path, run, costs):
+        elif not agree(run, plain) and not self._has_excuse(path, run, costs):
             return (
                 f"on the costs {written(costs)} {self._subject} {_ending(run)}, "
                 f"but given as Fractions, it {_ending(plain)}"
@@ -126,7 +126,7 @@ class PlainRuns:
         if not earlier.left_state:
             return None
         (_, later), _ = self._follower.plain(lambda: [self._run(call.costs, call.choices) for call in (earlier, this)])
-        if _agree(plain, later):
+        if agree(plain, later):
             return None
         return (
             f"{self._subject} keeps state: on the costs {written(this.costs)} it {_ending(plain)}, "
@@ -140,11 +140,11 @@ class PlainRuns:
         if Note.FLOAT not in path.notes or is_exact:
             return False
         at_the_point, again = self.exactly(costs, run.choices)
-        return at_the_point.near_tie and _agree(run, again)
+        return at_the_point.near_tie and agree(run, again)
 
     def _disagreement(self, symbolic: Attempt, plain: Attempt, costs: Matrix) -> str:
         again, _ = self._plain(costs, symbolic.choices)
-        if not _agree(plain, again):
+        if not agree(plain, again):
             return (
                 f"on the costs {written(costs)} {self._subject} {_ending(plain)}, and in the next call {_ending(again)}"
             )
@@ -166,7 +166,7 @@ def _obstacle_in(sightings: Sightings, path: Path) -> Obstacle | None:
     return sightings.obstacle or next(missed, None)
 
 
-def _agree(one: Attempt, other: Attempt) -> bool:
+def agree(one: Attempt, other: Attempt) -> bool:
     if isinstance(one.outcome, Witness) and isinstance(other.outcome, Witness):
         return one.outcome.kind == other.outcome.kind
     return one.outcome == other.outcome and one.option_counts == other.option_counts

@@ -5,6 +5,7 @@ import array
 import collections
 import contextvars
 import functools
+import inspect
 import itertools
 import os
 import queue
@@ -33,7 +34,7 @@ from choreproof.smt.code.regions.polyhedra import Region
 from choreproof.smt.code.values.paths import Path
 from tests.smt.code.expressions import paths
 from tests.smt.code.test_engine import all_to_first
-from tests.smt.code.test_habits import after
+from tests.smt.code.test_habits import after, take_turns
 
 pytestmark = pytest.mark.without("challenge", "new_process")
 
@@ -203,3 +204,21 @@ def test_a_script_is_followed_with_the_names_that_it_defines():
 )
 def test_what_does_decide_is_named(habit, seen):
     assert seen in verdict(after(habit)).reason
+
+
+@pytest.mark.parametrize(
+    "is_warm",
+    [
+        "global FLAG; was, FLAG = FLAG, True; return was",
+        "was = m in SEEN; SEEN[m] = 0; return was",
+        "was = hasattr(is_warm, 'ready'); is_warm.ready = 1; return was",
+    ],
+)
+@pytest.mark.parametrize(("needle", "expected"), [("costs[0][0] == 123457", "unknown"), ("costs[0][0] < 0", "proved")])
+def test_a_fault_that_only_later_calls_have_is_never_proved(tmp_path, is_warm, needle, expected):
+    source = f"FLAG, SEEN = None, {{}}\ndef is_warm(m):\n    {is_warm}\n{inspect.getsource(take_turns)}\n"
+    source += f"def allocate(costs):\n    return None if is_warm(len(costs[0])) and {needle} else take_turns(costs)\n"
+    (tmp_path / "mine.py").write_text(source)
+    result = verdict(f"{tmp_path / 'mine.py'}:allocate")
+    assert result.verdict == expected
+    assert expected == "proved" or "in a second call" in result.reason
