@@ -138,9 +138,7 @@ def _after_an_unknown(trials: Trials, doubts: dict[Claim, Result], run: Run) -> 
             continue
         said = [doubt.reason]
         if example:
-            said.append(
-                f"it fails on the costs {written(example.costs)}, but not once they are cut to what floats hold"
-            )
+            said.append(f"it fails on the costs {written(example.costs)}, but was not seen to on their leading digits")
         elif found.reason:
             said.append(f"sampling stopped, since {found.reason}")
         elif samples:
@@ -154,6 +152,8 @@ def _after_an_unknown(trials: Trials, doubts: dict[Claim, Result], run: Run) -> 
 def _may_be_rounding(trials: Trials, claim: Claim, example: Counterexample, run: Run) -> bool:
     """No proof about floats covers costs that are too long for them, so such a failure refutes nothing here either."""
     try:
-        return run_alone(partial(needs_more_digits_than_floats, trials, claim, example), with_grace(run))
+        return has_long_costs(example) and run_alone(
+            partial(needs_more_digits_than_floats, trials, claim, example), with_grace(run)
+        )
     except Undecided:
-        return has_long_costs(example)
+        return True

@@ -23,7 +23,7 @@ def needs_more_digits_than_floats(trials: Trials, claim: Claim, example: Counter
     So a failure that stays when the costs are cut to such multiples comes from their size. Call it in a worker.
     """
     cuts = (_cut(example.costs, bits, rule) for bits in _KEPT_BITS for rule in (math.ceil, math.floor))
-    return has_long_costs(example) and not any(trials.replay(claim, costs, example.choices) for costs in cuts)
+    return not any(trials.replay(claim, costs, example.choices) for costs in cuts)
 
 
 def _cut(costs: Matrix, bits: int, rule: Callable[[Fraction], int]) -> Matrix:

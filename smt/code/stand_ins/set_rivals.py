@@ -49,10 +49,12 @@ def note_rival(loops: list[IndependentRounds], collection: set[Any], element: An
     if not outer.rivals:
         outer.checks.append(partial(_settle, outer))
     _, known = outer.rivals.setdefault(id(collection), (collection, {}))
-    if (by_round := known.get(element)) is None:
-        if not any(part is element for part in elements_of(collection)):  # the set had its like before the loop
-            return
+    by_round = known.get(element)
+    is_held = any(part is element for part in elements_of(collection))
+    if is_held and not (by_round and next(iter(by_round.values())).element is element):  # any like of it has left
         by_round = known[element] = {}
+    elif by_round is None:  # the set had its like before the loop
+        return
     addition = _Addition(element, {loop: loop.round for loop in inner})
     rival = by_round.setdefault(outer.round, addition)
     judge = next((loop for loop in inner if rival.rounds.get(loop, loop.round) != loop.round), None)

@@ -150,6 +150,9 @@ DEPENDENT = [
     "tuple(top.last)",
     "piles = sorted([(a, []), (1 - a, [])], key=lambda pile: pile[0])\nfor x in S:\n    piles[0][1].append(x)\n"
     "tuple(piles[0][1])",
+    "def pick():\n    own = set()\n    for y in set('pq'):\n        own.add(State(0, 'r'))\n    own.clear()\n"
+    "    for y in set('pq'):\n        own.add(State(0, y))\n    return own.pop().last\n"
+    "for x in set('uv'):\n    seen.add(pick())\ntuple(sorted(seen))",
     "for x in S:\n    if a > w[x]:\n        log.append(x)\ntuple(log), a > 1, a > 2",
     "for x in S - {'x'}:\n  for y in set('xy'):\n    if a > w[y]:\n      log.append(x + y)\ntuple(log), a > 2",
 ]
